@@ -1,0 +1,26 @@
+"""Estimates from a firm's history: asset volatility from its equity, and whether a volatility reverts.
+
+Series are one-dimensional and in date order. Rates and volatilities are decimals per year; times are years.
+"""
+
+from obligor.series._calibrate import METHODS, Calibration, calibrate
+from obligor.series._fit import MIN_RETURNS
+from obligor.series._mean_reversion import MAX_LAGS, MIN_POINTS, MeanReversion, lag_limit, mean_reversion
+from obligor.series._volatility import EquityVolatility, equity_volatility, simple_returns
+from obligor.series._windows import observations_per_year
+
+__all__ = [
+    "MAX_LAGS",
+    "METHODS",
+    "MIN_POINTS",
+    "MIN_RETURNS",
+    "Calibration",
+    "EquityVolatility",
+    "MeanReversion",
+    "calibrate",
+    "equity_volatility",
+    "lag_limit",
+    "mean_reversion",
+    "observations_per_year",
+    "simple_returns",
+]
