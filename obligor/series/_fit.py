@@ -1,42 +1,16 @@
-"""The iterative and maximum-likelihood estimates of asset volatility.
-
-Both are roots in u = ln σ, found by Newton's method on exact derivatives; a prime below is d/du. Each return runs
-between two *points*, an equity value under one day's debt. A point keeps its last inversion, which is the guess for
-the next, so a trailing window costs about two evaluations of the call per point and date.
-"""
+"""The iterative and maximum-likelihood estimates of asset volatility, with their standard errors."""
 
 import math
-from typing import NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
 
 from obligor._jit import jit
 from obligor._rows import Floats, Statuses, store
 from obligor._status import Status
-from obligor.merton._claims import has_valid_terms
-from obligor.series._invert import HIGHEST_W, LEAST_COVER, MOST_COVER, invert
-from obligor.series._volatility import ROUNDING, equity_status, log_return, mean_and_variance
+from obligor.series._equation import Chain, Evaluation, equation, link, log_equity_share
+from obligor.series._lattice import new_tables, root_near
+from obligor.series._volatility import ROUNDING, mean_and_variance
 from obligor.series._windows import Blocks, frequency
 
 MIN_RETURNS = 9
-
-# The columns of an observation,
-_EQUITY, _DEBT, _RATE, _MATURITY, _PAYOUT, _PREMIUM, _RECOVERY, _RETURN = range(8)
-# and of a point: e (infinite with no debt), √T, the u of its last inversion, x, x', x'', and J' and J'' of the
-# likelihood's Jacobian term J = x + ln N(d1).
-_COVER, _ROOT_TIME, _U, _X, _X1, _X2, _J1, _J2 = range(8)
-
-
-class _Chain(NamedTuple):
-    """A stretch of one firm's history. Return i ends on date i."""
-
-    points: Floats
-    opens: NDArray[np.int64]  # each date's own point, where the next return starts
-    closes: NDArray[np.int64]  # the point where return i ends
-    shifts: Floats  # the asset return is x(close) - x(open) + shift
-    equity_returns: Floats
-    faults: Statuses
 
 
 @jit
@@ -56,7 +30,8 @@ def fit_blocks(
     for b in range(len(blocks)):
         first, begin, end = blocks[b, 0], blocks[b, 1], blocks[b, 2]
         base = max(first, begin - window)
-        chain = _link(rows[base:end], hold_debt, base == first)
+        points, chain = link(rows[base:end], hold_debt, base == first)
+        tables = new_tables(points if window else points[:0])
         u, last_bad = math.nan, -1
         for i in range(base, end):
             if chain.faults[i - base] != Status.OK:
@@ -64,15 +39,29 @@ def fit_blocks(
             if i < (begin if window else end - 1):
                 continue
             start = max(base, i - window) if window else base
-            a, z = start - base, i - base
-            if last_bad >= start:
-                status[i] = chain.faults[last_bad - base]
-            elif i - start < least:
-                status[i] = Status.TOO_FEW_OBSERVATIONS
-            else:
-                per_year = frequency(i - start, years[i] - years[start]) if math.isnan(fixed) else fixed
-                status[i] = _fit(chain, a, z, per_year, mle, u, out[i])
-            u = math.log(out[i, 0])
+            a, z, count = start - base, i - base, i - start
+            previous, u = u, math.nan
+            if last_bad >= start or count < least:
+                status[i] = chain.faults[last_bad - base] if last_bad >= start else Status.TOO_FEW_OBSERVATIONS.value
+                continue
+            variance = mean_and_variance(chain.equity_returns[a + 1 : z + 1])[1]
+            if variance <= ROUNDING**2:
+                status[i] = Status.CONSTANT_SERIES
+                continue
+            per_year = frequency(count, years[i] - years[start]) if math.isnan(fixed) else fixed
+            u, root = root_near(tables, chain, a, z, previous, per_year, mle)
+            if math.isnan(u):
+                unlevered = 0.5 * math.log(variance * per_year) + log_equity_share(points, chain, z)
+                u, root = _solve(points, chain, a, z, unlevered, per_year, mle)
+            if math.isnan(u):
+                status[i] = Status.NOT_CONVERGED
+                continue
+            vol = math.exp(u)
+            # The error of u: from the likelihood's curvature, or from that of a sample volatility and f'.
+            error = 1.0 / math.sqrt(-root.slope * count) if mle else -1.0 / (root.slope * math.sqrt(2.0 * count))
+            drift, drift_slope = root.mean * per_year + 0.5 * vol * vol, root.mean_slope * per_year + vol * vol
+            drift_error = math.hypot(vol * math.sqrt(per_year / count), drift_slope * error)
+            store(out[i], (vol, vol * error, drift, drift_error, per_year))
         if not window:
             for i in range(begin, end - 1):
                 status[i] = status[end - 1]
@@ -81,133 +70,26 @@ def fit_blocks(
 
 
 @jit
-def _link(rows: Floats, hold_debt: bool, from_first: bool) -> _Chain:
-    count = len(rows)
-    points = np.empty((2 * count, 8))
-    opens, closes = np.zeros(count, np.int64), np.zeros(count, np.int64)
-    shifts, equity_returns, faults = np.zeros(count), np.zeros(count), np.zeros(count, np.uint8)
-    used, unit = 0, math.nan
-    for i in range(count):
-        row = rows[i]
-        given = math.nan if i == 0 and from_first else row[_RETURN]
-        faults[i] = equity_status(row[_EQUITY], given)
-        valid = has_valid_terms(row[_DEBT], row[_RATE], row[_MATURITY], row[_PAYOUT], row[_PREMIUM], row[_RECOVERY])
-        if faults[i] == Status.OK and not valid:
-            faults[i] = Status.INVALID_INPUT
-        if i > 0:
-            before = rows[i - 1, _EQUITY]
-            equity_returns[i] = log_return(before, row[_EQUITY], given)
-            equity = row[_EQUITY] if math.isnan(given) else before * (1.0 + given)
-            shifts[i] = _place(points[used], equity, rows[i - 1] if hold_debt else row) - unit
-            closes[i] = used
-            used += 1
-        unit = _place(points[used], row[_EQUITY], row)
-        if faults[i] == Status.OK and math.isnan(unit):
-            faults[i] = Status.OUT_OF_RANGE
-        # Where debt and rate did not move, one point ends this return and starts the next.
-        if i > 0 and points[used, _COVER] == points[used - 1, _COVER]:
-            used -= points[used, _ROOT_TIME] == points[used - 1, _ROOT_TIME]
-        opens[i] = used
-        used += 1
-    return _Chain(points, opens, closes, shifts, equity_returns, faults)
-
-
-@jit
-def _place(point: Floats, equity: float, terms: Floats) -> float:
-    """Set up a point, and return ln(assets) - x: NaN if out of range. With no debt, x is 0 at any volatility."""
-    debt, rate, maturity, payout = terms[_DEBT], terms[_RATE], terms[_MATURITY], terms[_PAYOUT]
-    cover = equity / debt * math.exp(rate * maturity) if debt > 0.0 else math.inf
-    store(point, (cover, math.sqrt(maturity), math.nan, 0.0, 0.0, 0.0, 0.0, 0.0))
-    if debt == 0.0:
-        return float(math.log(equity) + payout * maturity)
-    return float(math.log(debt) + (payout - rate) * maturity) if LEAST_COVER < cover < MOST_COVER else math.nan
-
-
-@jit
-def _fit(chain: _Chain, a: int, z: int, per_year: float, mle: bool, guess: float, out: Floats) -> int:
-    """Fit dates `a` to `z` of the chain, starting from u = `guess` unless that is NaN."""
-    variance = mean_and_variance(chain.equity_returns[a + 1 : z + 1])[1]
-    if variance <= ROUNDING**2:
-        return Status.CONSTANT_SERIES.value
-    if not math.isnan(guess) and _solve(chain, a, z, per_year, mle, guess, out):
-        return Status.OK.value
-    u = 0.5 * math.log(variance * per_year) - math.log1p(1.0 / chain.points[chain.opens[z], _COVER])
-    return Status.OK.value if _solve(chain, a, z, per_year, mle, u, out) else Status.NOT_CONVERGED.value
-
-
-@jit
-def _solve(chain: _Chain, a: int, z: int, per_year: float, mle: bool, u: float, out: Floats) -> bool:
-    """Newton's method, kept inside the bracket found so far. It stops only where f falls through zero."""
+def _solve(
+    points: Floats, chain: Chain, a: int, z: int, u: float, per_year: float, mle: bool
+) -> tuple[float, Evaluation]:
+    """Newton's method from `u`, kept inside the bracket found so far. NaN unless it ends where f falls through zero."""
     low, high, reach = -math.inf, math.inf, 1.0
     for _ in range(100):
-        _move_points(chain.points[chain.opens[a] : chain.opens[z] + 1], u)
-        f, slope, mean, mean1 = _equation(chain, a, z, per_year * math.exp(-2.0 * u), mle)
-        step = -f / slope
-        if slope < 0.0 and abs(step) < 1e-6:  # which leaves an error of about its square
-            count, vol = z - a, math.exp(u + step)
-            error = 1.0 / math.sqrt(-slope * count) if mle else -1.0 / (slope * math.sqrt(2.0 * count))
-            drift = (mean + mean1 * step) * per_year + 0.5 * vol * vol
-            drift_error = math.hypot(vol * math.sqrt(per_year / count), (mean1 * per_year + vol * vol) * error)
-            store(out, (vol, vol * error, drift, drift_error, per_year))
-            return True
-        if math.isnan(f):
-            return False
-        if f > 0.0:
+        here = equation(points, chain, a, z, u, per_year, mle)
+        step = -here.f / here.slope
+        if here.slope < 0.0 and abs(step) < 1e-7:  # which leaves an error of about its square
+            return u + step, Evaluation(0.0, here.slope, here.mean + here.mean_slope * step, here.mean_slope)
+        if math.isnan(here.f):
+            break
+        if here.f > 0.0:
             low = u
         else:
             high = u
-        if not (slope < 0.0 and abs(step) < reach):
-            step = math.copysign(reach, f)
+        if not (here.slope < 0.0 and abs(step) < reach):
+            step = math.copysign(reach, here.f)
             reach *= 1.5
         u += step
         if not low < u < high:
             u = 0.5 * (low + high)
-    return False
-
-
-@jit
-def _move_points(points: Floats, u: float) -> None:
-    """Invert each point at σ = exp(u)."""
-    vol = math.exp(u)
-    for p in range(len(points)):
-        move = u - points[p, _U]
-        if move == 0.0 or points[p, _COVER] == math.inf:
-            continue
-        w = vol * points[p, _ROOT_TIME]
-        guess = points[p, _X] + move * (points[p, _X1] + 0.5 * move * points[p, _X2]) if abs(move) < 0.5 else math.nan
-        x, h = invert(points[p, _COVER], w, guess) if w < HIGHEST_W else (math.nan, math.nan)
-        d1 = x / w + 0.5 * w
-        d1_slope = w - d1 - h
-        h_slope = -h * (d1 + h) * d1_slope
-        points[p, _U], points[p, _X], points[p, _X1], points[p, _X2] = u, x, -w * h, -w * (h + h_slope)
-        points[p, _J1] = -h * (d1 + h)
-        points[p, _J2] = -h_slope * (d1 + 2.0 * h) - h * d1_slope
-
-
-@jit
-def _equation(chain: _Chain, a: int, z: int, precision: float, mle: bool) -> tuple[float, float, float, float]:
-    """f and f' of the equation to solve, then the mean asset return and its derivative.
-
-    `precision` is 1 / (σ² Δt). The iterative method's f is ln(volatility of the returns / σ). The other is the
-    derivative of Duan's log-likelihood per return, with the drift at its best value for this σ.
-    """
-    points, count = chain.points, z - a
-    # Sums are taken about the first return, which keeps the variance's digits under a strong trend.
-    origin = points[chain.closes[a + 1], _X] - points[chain.opens[a], _X] + chain.shifts[a + 1]
-    s0 = s1 = s2 = s00 = s01 = s02 = s11 = j1 = j2 = 0.0
-    for i in range(a + 1, z + 1):
-        p, q = np.uint64(chain.opens[i - 1]), np.uint64(chain.closes[i])
-        r = points[q, _X] - points[p, _X] + chain.shifts[i] - origin
-        r1, r2 = points[q, _X1] - points[p, _X1], points[q, _X2] - points[p, _X2]
-        s0, s1, s2 = s0 + r, s1 + r1, s2 + r2
-        s00, s01, s02, s11 = s00 + r * r, s01 + r * r1, s02 + r * r2, s11 + r1 * r1
-        j1, j2 = j1 + points[q, _J1], j2 + points[q, _J2]
-    mean, mean1 = s0 / count, s1 / count
-    # The variance, and half of its first and second derivatives.
-    v = s00 / count - mean * mean
-    v1 = s01 / count - mean * mean1
-    v2 = (s11 + s02 - mean * s2) / count - mean1 * mean1
-    if mle:
-        score = precision * (v - v1) - 1.0 - j1 / count
-        return score, precision * (4.0 * v1 - 2.0 * v - v2) - j2 / count, origin + mean, mean1
-    return 0.5 * math.log(precision * v), v1 / v - 1.0, origin + mean, mean1
+    return math.nan, here
