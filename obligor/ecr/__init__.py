@@ -1,0 +1,42 @@
+"""Empirical credit risk (Cheyette and Tomaich, 2003): a bond moves with rates and with its issuer's equity.
+
+How much it moves with each depends on its option-adjusted spread, so no balance sheet is needed. Spreads are in basis
+points, durations and times in years, and returns are decimals in excess of the riskless return. In the calculations by
+row, arguments broadcast against each other, and NaN in an optional one means "not given".
+"""
+
+from obligor.ecr._attribution import Attribution, attribute, factor_covariance
+from obligor.ecr._betas import Alphas, Betas, betas
+from obligor.ecr._curves import AlphaFit, fit_alphas
+from obligor.ecr._distribution import SpreadDistribution, SpreadLevel, density_grid, spread_distribution, spread_level
+from obligor.ecr._regression import DURATION_EDGES, OAS_EDGES_BP, BinnedBetas, binned_betas
+from obligor.ecr._risk import RISK_SOURCES, Loadings, NotCovarianceError, PortfolioRisk, portfolio_risk
+from obligor.ecr._shock import BondTerms, SpreadShock, spread_shock
+
+__all__ = [
+    "DURATION_EDGES",
+    "OAS_EDGES_BP",
+    "RISK_SOURCES",
+    "AlphaFit",
+    "Alphas",
+    "Attribution",
+    "Betas",
+    "BinnedBetas",
+    "BondTerms",
+    "Loadings",
+    "NotCovarianceError",
+    "PortfolioRisk",
+    "SpreadDistribution",
+    "SpreadLevel",
+    "SpreadShock",
+    "attribute",
+    "betas",
+    "binned_betas",
+    "density_grid",
+    "factor_covariance",
+    "fit_alphas",
+    "portfolio_risk",
+    "spread_distribution",
+    "spread_level",
+    "spread_shock",
+]

@@ -1,0 +1,96 @@
+"""A bond's betas to government bonds and to its issuer's equity, as curves of its spread."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from numpy.typing import ArrayLike
+
+from obligor._jit import jit
+from obligor._rows import Floats, Rows, Statuses, is_positive, run_rows, store
+from obligor._status import Status
+
+# The output of scripts/fit_ecr_alphas.py. The paper's own alphas were not published.
+RATE_ALPHAS = (0.8717, 32.94, 1.694)
+EQUITY_ALPHAS = (0.3333, 29.88, 3.159)
+EQUITY_ALPHAS_WITH_DURATION = (0.3703, 13.4, 2.727, 1.438)
+
+BP = 1e-4
+
+
+class Alphas(NamedTuple):
+    """The parameters of the two curves, for a spread s as a decimal and a duration D:
+
+        beta_rate = 1 - alpha1 (1 - exp(-alpha2 s)) ** alpha3
+        beta_equity = alpha4 (1 - exp(-(alpha5 + alpha7 D) s)) ** alpha6
+
+    One that is left out takes its built-in value, except that alpha7 is 0 when alpha4 to alpha6 are all given.
+    """
+
+    alpha1: ArrayLike | None = None
+    alpha2: ArrayLike | None = None
+    alpha3: ArrayLike | None = None
+    alpha4: ArrayLike | None = None
+    alpha5: ArrayLike | None = None
+    alpha6: ArrayLike | None = None
+    alpha7: ArrayLike | None = None
+
+
+BUILT_IN = Alphas()
+
+
+@dataclass(frozen=True)
+class Betas(Rows):
+    beta_rate: Floats
+    beta_equity: Floats
+
+
+def betas(oas_bp: ArrayLike, duration: ArrayLike | None = None, *, alphas: Alphas = BUILT_IN) -> Betas:
+    """The bond's excess return per unit of a like government bond's, and per unit of its issuer's equity's.
+
+    Without a duration the built-in equity curve is one fitted without it. A spread of zero or less has betas 1 and 0.
+    """
+    return run_rows(_beta_rows, Betas, oas_bp, duration, *alphas)
+
+
+@jit
+def _beta_rows(rows: Floats, out: Floats, status: Statuses) -> None:
+    for i in range(len(rows)):
+        oas_bp, duration, a1, a2, a3, a4, a5, a6, a7 = rows[i]
+        a1, a2, a3 = _or(a1, RATE_ALPHAS[0]), _or(a2, RATE_ALPHAS[1]), _or(a3, RATE_ALPHAS[2])
+        a4, a5, a6, a7 = equity_alphas(a4, a5, a6, a7, not math.isnan(duration))
+        speed = a5 if a7 == 0.0 else a5 + a7 * duration
+        valid = math.isfinite(oas_bp) and (math.isnan(duration) or 0.0 <= duration < math.inf)
+        if not (valid and is_curve(abs(a1), a2, a3) and is_curve(a4, speed, a6)):
+            status[i] = Status.INVALID_INPUT
+            continue
+        spread = max(oas_bp, 0.0) * BP
+        store(out[i], (1.0 - a1 * saturation(a2 * spread, a3), a4 * saturation(speed * spread, a6)))
+
+
+@jit
+def saturation(x: float, power: float) -> float:
+    """(1 - exp(-x)) ** power, which rises from 0 to 1."""
+    return math.exp(power * math.log(-math.expm1(-x) if x < 0.1 else 1.0 - math.exp(-x)))
+
+
+@jit
+def is_curve(height: float, speed: float, power: float) -> bool:
+    return 0.0 <= height < math.inf and is_positive(speed) and is_positive(power)
+
+
+@jit
+def equity_alphas(a4: float, a5: float, a6: float, a7: float, has_duration: bool) -> tuple[float, float, float, float]:
+    """alpha4 to alpha7, with those that are NaN filled in."""
+    if not (math.isnan(a4) or math.isnan(a5) or math.isnan(a6)):
+        return a4, a5, a6, _or(a7, 0.0)
+    b4, b5, b6 = EQUITY_ALPHAS
+    b7 = 0.0
+    if has_duration:
+        b4, b5, b6, b7 = EQUITY_ALPHAS_WITH_DURATION
+    return _or(a4, b4), _or(a5, b5), _or(a6, b6), _or(a7, b7)
+
+
+@jit
+def _or(value: float, default: float) -> float:
+    return default if math.isnan(value) else value

@@ -1,0 +1,118 @@
+"""Betas by least squares without a constant, within cells of a panel, with bootstrap errors."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from obligor._jit import jit
+from obligor._rows import Floats, Statuses
+from obligor._status import Status
+from obligor._threads import parallel_map
+
+Codes = NDArray[np.int64]
+
+# The bins of Tables 1 and 2 of the paper.
+OAS_EDGES_BP = (0, 50, 70, 90, 110, 130, 170, 210, 250, 350, 440, 700, 950, 1200, 1900, 2600, 3200, 7500)
+DURATION_EDGES = (3.0, 4.4, 5.9, 8.1)
+
+_COLLINEAR = 1e-10  # the least share of a regressor's sum of squares that the others must leave unexplained
+_FEWEST_CLUSTERS = 5
+
+
+@dataclass(frozen=True)
+class BinnedBetas:
+    """One row a cell. `status` is TOO_FEW_OBSERVATIONS, or NO_SOLUTION where the regressors are collinear."""
+
+    status: Statuses
+    count: Codes
+    beta: Floats  # a column for each regressor
+    standard_error: Floats  # NaN where the bootstrap cannot tell
+    r_squared: Floats  # about zero, as there is no constant
+
+
+def binned_betas(
+    bond_return: ArrayLike,
+    regressors: ArrayLike,
+    cell: ArrayLike,
+    *,
+    cells: int | None = None,
+    cluster: ArrayLike | None = None,
+    draws: int = 200,
+    min_returns: int = 20,
+    seed: int = 0,
+) -> BinnedBetas:
+    """Regress `bond_return` on the columns of `regressors` within each `cell`, numbered from 0 to `cells` - 1.
+
+    The bootstrap draws returns one by one, or together where they have the same `cluster`. Each cell has a random
+    stream of its own, so the errors do not depend on the number of threads.
+    """
+    data = np.column_stack([np.asarray(regressors, np.float64), np.asarray(bond_return, np.float64)])
+    if not np.isfinite(data).all():
+        raise ValueError("returns must be finite")
+    cell = np.asarray(cell, np.int64)
+    cluster = None if cluster is None else np.asarray(cluster)
+    count = np.bincount(cell, minlength=cells or 0)
+    members = np.split(np.argsort(cell, kind="stable"), np.cumsum(count)[:-1])
+    width = data.shape[1] - 1
+    status = np.full(len(count), Status.TOO_FEW_OBSERVATIONS, np.uint8)
+    beta, error = np.full((2, len(count), width), np.nan)
+    r_squared = np.full(len(count), np.nan)
+
+    def fit(k: int) -> None:
+        rows = data[members[k]]
+        unit = np.maximum(np.abs(rows).max(axis=0), 1e-100)  # keeps the squares in range
+        rows = rows / unit
+        products = (rows[:, :width, None] * rows[:, None, :]).reshape(len(rows), -1)
+        estimate = _solve(products.sum(axis=0, keepdims=True), width)
+        status[k] = Status.OK if len(estimate) else Status.NO_SOLUTION
+        if not len(estimate):
+            return
+        beta[k] = estimate[0] * unit[width] / unit[:width]
+        r_squared[k] = explained_share(rows[:, width], rows[:, width] - (rows[:, :width] * estimate[0]).sum(axis=1))
+        if cluster is not None:
+            products = group_sums(products, np.unique(cluster[members[k]], return_inverse=True)[1])
+        if draws > 1 and len(products) >= _FEWEST_CLUSTERS:
+            estimates = _solve(_resampled_sums(products, draws, np.random.default_rng([seed, k])), width)
+            if len(estimates) > 0.9 * draws:
+                error[k] = estimates.std(axis=0, ddof=1) * unit[width] / unit[:width]
+
+    parallel_map(fit, np.flatnonzero(count >= max(min_returns, width + 1)).tolist())
+    return BinnedBetas(status, count, beta, error, r_squared)
+
+
+def explained_share(returns: Floats, residuals: Floats) -> float:
+    """R² of a model without a constant. NaN if the returns are all zero."""
+    total = float(np.square(returns).sum())
+    return 1.0 - float(np.square(residuals).sum()) / total if total > 1e-200 else math.nan
+
+
+def group_sums(values: Floats, group: Codes) -> Floats:
+    """The sum of the rows of `values` in each group."""
+    return np.column_stack([np.bincount(group, column) for column in values.T])
+
+
+def is_regular(gram: Floats) -> NDArray[np.bool_]:
+    """Whether each of a stack of matrices X'X has independent columns of X, whatever their units."""
+    size = np.sqrt(np.maximum(np.diagonal(gram, axis1=-2, axis2=-1), 1e-300))
+    return np.asarray(np.linalg.eigvalsh(gram / size[..., :, None] / size[..., None, :])[..., 0] > _COLLINEAR)
+
+
+def _solve(sums: Floats, width: int) -> Floats:
+    """The betas from each row of summed products [X'X X'y], leaving out the rows that have none."""
+    moments = sums.reshape(-1, width, width + 1)
+    moments = moments[is_regular(moments[:, :, :width])]
+    return np.asarray(np.linalg.solve(moments[:, :, :width], moments[:, :, width:])[:, :, 0], np.float64)
+
+
+@jit
+def _resampled_sums(products: Floats, draws: int, generator: np.random.Generator) -> Floats:
+    count, width = products.shape
+    sums = np.zeros((draws, width))
+    for draw in range(draws):
+        for _ in range(count):
+            i = int(generator.random() * count)
+            for j in range(width):
+                sums[draw, j] += products[i, j]
+    return sums

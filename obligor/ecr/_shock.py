@@ -1,0 +1,62 @@
+"""The spread after a move in the issuer's equity, and the move that gives a spread. Rates are held still."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from obligor._jit import jit
+from obligor._rows import Floats, Rows, Statuses, run_rows, store
+from obligor._status import Status
+from obligor.ecr._betas import BP, BUILT_IN, Alphas
+from obligor.ecr._bond import log_price_and_duration, read_bond
+from obligor.ecr._path import WORKSPACE, spread_at
+
+
+class BondTerms(NamedTuple):
+    """A `duration`, which is held fixed; or a `coupon` and `maturity`, from which it follows at each spread.
+
+    `rate` is the flat riskless rate under the spread. Without it the bond's yield is that of a par bond.
+    """
+
+    duration: ArrayLike | None = None
+    coupon: ArrayLike | None = None
+    maturity: ArrayLike | None = None
+    coupon_frequency: ArrayLike = 2
+    rate: ArrayLike | None = None
+
+
+@dataclass(frozen=True)
+class SpreadShock(Rows):
+    shocked_oas_bp: Floats
+    bond_return: Floats
+    initial_duration: Floats
+    shocked_duration: Floats
+
+
+def spread_shock(
+    oas_bp: ArrayLike, terms: BondTerms, equity_return: ArrayLike, *, alphas: Alphas = BUILT_IN
+) -> SpreadShock:
+    """The spread and the bond's simple return after a simple `equity_return`. A spread of zero or less stays put."""
+    return run_rows(_shock_rows, SpreadShock, oas_bp, *terms, *alphas[3:], equity_return, chunk=1024)
+
+
+@jit
+def _shock_rows(rows: Floats, out: Floats, status: Statuses) -> None:
+    work = np.empty(WORKSPACE)
+    for i in range(len(rows)):
+        bond, valid = read_bond(rows[i])
+        equity_return = rows[i, 10]
+        if not (valid and -1.0 < equity_return < math.inf):
+            status[i] = Status.INVALID_INPUT
+            continue
+        spread = spread_at(bond, -math.log1p(equity_return), work)
+        if math.isnan(spread):
+            status[i] = Status.NOT_CONVERGED
+            continue
+        log_before, before = log_price_and_duration(bond, bond.spread)
+        log_after, after = log_price_and_duration(bond, spread)
+        oas_bp = rows[i, 0] if spread == bond.spread else spread / BP
+        store(out[i], (oas_bp, math.expm1(log_after - log_before), before, after))
