@@ -14,7 +14,7 @@ from obligor._jit import jit
 from obligor._rows import Floats, Statuses, store
 from obligor._status import Status
 from obligor.merton._claims import has_valid_terms
-from obligor.series._invert import HIGHEST_W, LEAST_COVER, MOST_COVER, invert
+from obligor.series._invert import LEAST_COVER, MOST_COVER, invert
 from obligor.series._volatility import equity_status, log_return
 
 # The columns of an observation,
@@ -104,7 +104,7 @@ def _move_points(points: Floats, u: float) -> None:
             continue
         w = vol * points[p, _ROOT_TIME]
         guess = points[p, _X] + move * (points[p, _X1] + 0.5 * move * points[p, _X2]) if abs(move) < 0.5 else math.nan
-        x, h = invert(points[p, _COVER], w, guess) if w < HIGHEST_W else (math.nan, math.nan)
+        x, h = invert(points[p, _COVER], w, guess)
         d1 = x / w + 0.5 * w
         d1_slope = w - d1 - h
         h_slope = -h * (d1 + h) * d1_slope

@@ -10,12 +10,13 @@ from obligor._normal import cdf_from_pdf, mills_drop, pdf
 
 # Within these nothing in `invert` underflows.
 LEAST_COVER, MOST_COVER = 1e-100, 1e100
-HIGHEST_W = 30.0
 
 
 @jit
 def invert(e: float, w: float, guess: float) -> tuple[float, float]:
     """The x at which the call is worth `e`, and φ(d1) / N(d1) there. NaN if it fails. The guess may be NaN."""
+    if w > 40.0:  # the debt is worthless to the last digit
+        return math.log(e), 0.0
     x = math.log1p(e) if math.isnan(guess) else guess
     per_w = 1.0 / w
     for _ in range(100):
