@@ -74,7 +74,7 @@ def _solve(
     points: Floats, chain: Chain, a: int, z: int, u: float, per_year: float, mle: bool
 ) -> tuple[float, Evaluation]:
     """Newton's method from `u`, kept inside the bracket found so far. NaN unless it ends where f falls through zero."""
-    low, high, reach = -math.inf, math.inf, 1.0
+    low, high, reach, last_step = -math.inf, math.inf, 1.0, math.inf
     for _ in range(100):
         here = equation(points, chain, a, z, u, per_year, mle)
         step = -here.f / here.slope
@@ -82,6 +82,8 @@ def _solve(
             return u + step, Evaluation(0.0, here.slope, here.mean + here.mean_slope * step, here.mean_slope)
         if math.isnan(here.f):
             break
+        if mle and here.f > 1.0:  # far below its root the score goes as 1/σ², so step on its logarithm
+            step = -math.log1p(here.f) * (1.0 + here.f) / here.slope
         if here.f > 0.0:
             low = u
         else:
@@ -89,7 +91,8 @@ def _solve(
         if not (here.slope < 0.0 and abs(step) < reach):
             step = math.copysign(reach, here.f)
             reach *= 1.5
-        u += step
-        if not low < u < high:
-            u = 0.5 * (low + high)
+        # Steps that do not shrink may be going round in a circle.
+        if high - low < math.inf and not (low < u + step < high and abs(step) < 0.7 * last_step):
+            step = 0.5 * (low + high) - u
+        u, last_step = u + step, abs(step)
     return math.nan, here

@@ -32,7 +32,7 @@ def invert(e: float, w: float, guess: float) -> tuple[float, float]:
             step /= 1.0 - 0.5 * step * (1.0 + hazard * per_w)  # Halley
             x -= step
             # The error left is the cube of this measure of the step.
-            if abs(step) * (1.0 + (1.0 + hazard) * per_w) < 2e-5 or abs(miss) < 1e-14 * e:
+            if abs(step) * (1.0 + (1.0 + hazard) * per_w) < 2e-5 or abs(step) < 1e-14 * abs(x):
                 return x, hazard * (1.0 + (d2 + w + hazard) * step * per_w)
         else:
             # ln(call) is concave in x, so Newton's method on it closes in from below after one step.

@@ -64,9 +64,7 @@ def root_near(
             for _ in range(5):
                 value, slope = _polynomial(f, t)
                 t -= value / slope
-            # The last terms kept bound the first one left out.
-            doubt = abs(value) + abs(f[7]) + 0.02 * abs(f[6])
-            if not (abs(t) <= 0.5 and doubt < -1e-7 * slope):
+            if not (abs(t) <= 0.5 and abs(value) + _doubt(f) < -1e-7 * slope and _doubt(mean) * per_year < 1e-9):
                 return failed
             level, level_slope = _polynomial(mean, t)
             return (cell + 0.5 + t) * _SPACING, Evaluation(0.0, slope / _SPACING, level, level_slope / _SPACING)
@@ -80,3 +78,9 @@ def _polynomial(coefficients: Floats, t: float) -> tuple[float, float]:
     for power in range(7, -1, -1):
         value, slope = value * t + coefficients[power], slope * t + value
     return value, slope
+
+
+@jit
+def _doubt(coefficients: Floats) -> float:
+    """A bound on the first term left out, from the last ones kept."""
+    return float(abs(coefficients[7]) + 0.02 * abs(coefficients[6]))
