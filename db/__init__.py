@@ -1,0 +1,1 @@
+"""Tables and the queries on them. Private: the HTTP API is the public surface."""

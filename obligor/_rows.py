@@ -38,7 +38,8 @@ def run_rows(kernel: Kernel, result: type[Result], *inputs: ArrayLike | None, ch
     The kernel's outputs are the fields of `result` after `status`, in order. An infinite output makes the row
     OUT_OF_RANGE. The outputs of a failed row are NaN, but for those named in the class's ``DIAGNOSTICS``.
     """
-    diagnostics = _diagnostics(result)
+    layout: type = result
+    diagnostics = _diagnostics(layout)
     arrays = [np.asarray(np.nan if value is None else value, dtype=np.float64) for value in inputs]
     single = all(array.size == 1 for array in arrays)
     shape = (1,) * max(array.ndim for array in arrays) if single else np.broadcast_shapes(*(a.shape for a in arrays))

@@ -143,9 +143,6 @@ def _given_default(dd: float, w: float, cap: float) -> tuple[float, float]:
     if capped < w:
         kept = below * hazard(capped) * mills(w - capped) - cap * hazard(dd) * mills(w - dd)
     else:
-        if dd > w:
-            inverse = mills(dd - w) / mills(dd)
-        else:
-            inverse = math.exp(w * (0.5 * w - dd) + log_cdf(w - dd) - log_cdf(-dd))
+        inverse = mills(dd - w) / mills(dd) if dd > w else math.exp(w * (0.5 * w - dd) + log_cdf(w - dd) - log_cdf(-dd))
         kept = -cap * inverse * math.expm1(log_tail_ratio(dd - w, gap))
     return cap * (above + below * mean_below), max(0.0, above - kept)

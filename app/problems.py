@@ -1,0 +1,52 @@
+"""Turns every error into a problem document."""
+
+from collections.abc import Mapping
+from http import HTTPStatus
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from schemas.problem import FieldError, Problem
+from services.errors import InvalidInput, ObligorError, suggestion
+from services.validation import invalid_input
+
+PROBLEM_JSON = "application/problem+json"
+_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "5"}}
+
+
+def problem_response(error: ObligorError) -> Response:
+    return _respond(error.status, error.code, error.detail, error.errors, _HEADERS.get(error.status))
+
+
+def handle_errors(app: FastAPI) -> None:
+    for kind in (ObligorError, RequestValidationError, HTTPException, ClientDisconnect, Exception):
+        app.add_exception_handler(kind, _handle)
+
+
+async def _handle(request: Request, error: Exception) -> Response:
+    if isinstance(error, ObligorError):
+        return problem_response(error)
+    if isinstance(error, RequestValidationError):
+        # The first step of each path only says whether it is in the body, the query or the URL.
+        return problem_response(invalid_input([{**e, "loc": e["loc"][1:]} for e in error.errors()], None))
+    if isinstance(error, ClientDisconnect):
+        return problem_response(InvalidInput("The body ended early.", field="body"))
+    if isinstance(error, HTTPException):
+        detail = f"{error.detail}."
+        if error.status_code == 404:
+            detail = (
+                f"There is no such route. {suggestion(request.url.path, request.app.openapi()['paths'], or_all=False)}"
+            )
+        return _respond(
+            error.status_code, HTTPStatus(error.status_code).name.lower(), detail.strip(), [], error.headers
+        )
+    return problem_response(ObligorError("The service failed; its log has the cause."))
+
+
+def _respond(
+    status: int, code: str, detail: str, errors: list[FieldError], headers: Mapping[str, str] | None
+) -> Response:
+    problem = Problem(title=HTTPStatus(status).phrase, status=status, code=code, detail=detail, errors=errors)
+    return Response(problem.model_dump_json(), status, headers, PROBLEM_JSON)

@@ -1,0 +1,113 @@
+"""The direct routes of every operation in the catalog."""
+
+from collections.abc import Awaitable, Callable
+from typing import Annotated, Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.routing import APIRoute
+from pydantic import create_model
+
+from app import openapi
+from app.bodies import OBJECT_LIMITS, read_object, read_query, read_upload
+from app.heavy import run_heavy
+from app.table_responses import HEADERS, reading_headers, table_response
+from schemas.base import Answer, label
+from schemas.fields import Warnings
+from services.calls import call_analysis, call_batch, call_single
+from services.catalog import OPERATIONS
+from services.errors import NotAcceptable, UnsupportedMedia
+from services.operations import Analysis, ObjectAnalysis, Operation, RowCalculation
+from services.tables import DIRECT_LIMITS, Format, negotiate
+
+Endpoint = Callable[[Request], Awaitable[Response]]
+
+
+class _BareRoute(APIRoute):
+    """Skips FastAPI's dependency solving, which costs more than a Merton fit."""
+
+    def get_route_handler(self) -> Any:
+        return self.endpoint
+
+
+def add_routes(app: FastAPI) -> None:
+    for operation in OPERATIONS.values():
+        table = openapi.operation_request(operation)
+        if isinstance(operation, RowCalculation):
+            single = openapi.operation_request(operation, table=False)
+            _add(app, operation, "", _single(operation), single, {}, _single_answer(operation))
+            description = "The rows in order: their own columns, the outputs, `status` and `message`"
+            rows = openapi.table_answer(openapi.batch_row(operation), description, HEADERS)
+            responses = {200: rows, **openapi.problems(NotAcceptable, UnsupportedMedia)}
+            _add(app, operation, "/batch", _batch(operation), table, responses, None)
+        else:
+            _add(app, operation, "", _analysis(operation), table, openapi.problems(UnsupportedMedia), operation.answer)
+
+
+def _add(
+    app: FastAPI,
+    operation: Operation,
+    suffix: str,
+    endpoint: Endpoint,
+    request: openapi.Json,
+    responses: dict[int | str, openapi.Json],
+    answer: type[Answer] | None,
+) -> None:
+    app.router.add_api_route(
+        f"/v1/{operation.name}{suffix}",
+        endpoint,
+        methods=["POST"],
+        operation_id=(operation.name + suffix).replace("/", "_").replace("-", "_"),
+        tags=[operation.name.partition("/")[0]],
+        summary=operation.summary + (", for a table" if suffix else ""),
+        description=operation.description,
+        response_model=answer,
+        responses=openapi.problems() | responses,
+        openapi_extra=request,
+        route_class_override=_BareRoute,
+    )
+
+
+def _single(calculation: RowCalculation) -> Endpoint:
+    async def endpoint(request: Request) -> Response:
+        body, query = await read_object(request), read_query(request)
+        if calculation.name in request.app.state.warmup.warm and len(body) < 2**16:
+            answer = call_single(calculation, body, query)
+        else:  # compiling would stall the event loop, and so would a body of that size
+            answer = await run_heavy(request, lambda: call_single(calculation, body, query))
+        return Response(answer, media_type=Format.JSON)
+
+    return endpoint
+
+
+def _batch(calculation: RowCalculation) -> Endpoint:
+    async def endpoint(request: Request) -> Response:
+        format = negotiate(request.headers.get("accept"))
+        async with read_upload(request, DIRECT_LIMITS) as (upload, query):
+
+            def work() -> Response:
+                frame, table = call_batch(calculation, upload, query)
+                headers = reading_headers(table.headers, table.passed_through, table.defaults_used)
+                return table_response(frame, format, headers | {"X-Rows-Failed": str((frame["status"] != "ok").sum())})
+
+            return await run_heavy(request, work)
+
+    return endpoint
+
+
+def _analysis(analysis: Analysis) -> Endpoint:
+    limits = OBJECT_LIMITS if isinstance(analysis, ObjectAnalysis) else DIRECT_LIMITS
+
+    async def endpoint(request: Request) -> Response:
+        async with read_upload(request, limits) as (upload, query):
+            answer = await run_heavy(request, lambda: call_analysis(analysis, upload, query))
+        return Response(answer, media_type=Format.JSON)
+
+    return endpoint
+
+
+def _single_answer(calculation: RowCalculation) -> type[Answer]:
+    source = calculation.single or calculation
+    name = calculation.name.title().replace("/", "").replace("-", "")
+    # Derived defaults need not lie within an input's bounds, so `inputs` is left open.
+    inputs = Annotated[dict[str, Any], label("The request, with defaults filled in")]
+    return create_model(f"{name}Answer", __base__=source.outputs, inputs=inputs, warnings=Warnings)

@@ -1,0 +1,7 @@
+"""Starts the server."""
+
+import uvicorn
+
+
+def serve(host: str, port: int, workers: int) -> None:
+    uvicorn.run("app.server:create_app", factory=True, host=host, port=port, workers=workers, access_log=False)

@@ -1,0 +1,126 @@
+from typing import Annotated, Literal
+
+from schemas import fields as f
+from schemas.base import Answer, Inputs, Unit, label, quantity
+from schemas.term_structure import DEFAULT_MATURITIES, Maturities, TermPoint
+
+Method = Annotated[
+    Literal["two_equation", "unlevered", "naive"],
+    label("`two_equation` solves the model; `unlevered` and `naive` take assets as equity plus debt"),
+]
+_Leverage = Annotated[float, quantity(Unit.FRACTION, "Face value of debt over asset value")]
+
+
+class MertonTerms(Inputs):
+    rate: f.Rate
+    maturity: f.Maturity = 1.0
+    payout_rate: f.PayoutRate = 0.0
+    asset_risk_premium: f.AssetRiskPremium | None = None
+    recovery: Annotated[
+        f.Recovery | None,
+        quantity(
+            Unit.FRACTION, "The most that default pays, over face value; if left out, bondholders take the assets"
+        ),
+    ] = None
+
+
+class BalanceSheet(Inputs):
+    debt: f.Debt | None = None
+    short_term_debt: f.ShortTermDebt | None = None
+    long_term_debt: f.LongTermDebt | None = None
+
+
+class _Equity(Inputs):
+    equity: f.Equity
+    equity_vol: f.EquityVol
+
+
+class _Assets(Inputs):
+    asset_value: f.AssetValue
+    asset_vol: f.AssetVol
+    debt: f.Debt
+
+
+# pydantic lists the last base's fields first.
+class MertonCalibrateInputs(MertonTerms, BalanceSheet, _Equity):
+    method: Method = "two_equation"
+
+
+class MertonPriceInputs(MertonTerms, _Assets):
+    pass
+
+
+class MertonImpliedInputs(MertonTerms):
+    leverage: f.Leverage
+    pd_physical: Annotated[float | None, quantity(Unit.FRACTION, "The default probability to match", gt=0, lt=1)] = None
+    spread_bp: Annotated[float | None, quantity(Unit.BP, "The spread to match", gt=0, le=1e7)] = None
+
+
+class MertonCalibration(Answer):
+    asset_value: f.AssetValueOut
+    asset_vol: f.AssetVolOut
+    leverage: _Leverage
+    dd_risk_neutral: f.DdRiskNeutral | None
+    dd_physical: f.DdPhysical | None
+    pd_risk_neutral: f.PdRiskNeutral
+    pd_physical: f.PdPhysical
+    spread_bp: f.SpreadBp
+    debt_value: f.DebtValue
+
+
+_PdDelta = Annotated[float, quantity(Unit.FRACTION, "Change of the probability per unit of ln(asset value)")]
+_PdVega = Annotated[float, quantity(Unit.FRACTION, "Change of the probability per unit of asset volatility")]
+_PdRho = Annotated[float, quantity(Unit.FRACTION, "Change of the probability per unit of the rate")]
+
+
+class MertonValuation(MertonCalibration):
+    equity: f.EquityOut
+    equity_vol: f.EquityVolOut
+    expected_recovery: Annotated[
+        float | None, quantity(Unit.FRACTION, "Share of face value expected in default, physical measure")
+    ]
+    deadweight_loss: Annotated[
+        float | None, quantity(Unit.FRACTION, "Share of the assets expected to be lost in default, physical measure")
+    ]
+    beta_equity: Annotated[float, quantity(Unit.NUMBER, "The debt's return per unit of equity return")]
+    beta_rate: Annotated[
+        float, quantity(Unit.NUMBER, "The debt's return per unit of riskless bond return, with equity held still")
+    ]
+    spread_delta_bp: Annotated[float, quantity(Unit.BP, "Change of the spread per unit of ln(asset value)")]
+    spread_vega_bp: Annotated[float, quantity(Unit.BP, "Change of the spread per unit of asset volatility")]
+    spread_rho_bp: Annotated[float, quantity(Unit.BP, "Change of the spread per unit of the rate")]
+    pd_risk_neutral_delta: _PdDelta
+    pd_risk_neutral_vega: _PdVega
+    pd_risk_neutral_rho: _PdRho
+    pd_physical_delta: _PdDelta
+    pd_physical_vega: _PdVega
+    pd_physical_rho: _PdRho
+
+
+class MertonImpliedVol(Answer):
+    asset_vol: f.AssetVolOut
+    dd_risk_neutral: f.DdRiskNeutral
+    dd_physical: f.DdPhysical
+    pd_risk_neutral: f.PdRiskNeutral
+    pd_physical: f.PdPhysical
+    spread_bp: f.SpreadBp
+
+
+class MertonTermRequest(MertonTerms, BalanceSheet):
+    """A firm by its equity, calibrated once at `maturity`, or by its assets."""
+
+    equity: f.Equity | None = None
+    equity_vol: f.EquityVol | None = None
+    method: Method = "two_equation"
+    asset_value: f.AssetValue | None = None
+    asset_vol: f.AssetVol | None = None
+    maturities: Maturities = DEFAULT_MATURITIES
+
+
+class MertonTermStructure(Answer):
+    asset_value: f.AssetValueOut
+    asset_vol: f.AssetVolOut
+    leverage: _Leverage
+    points: Annotated[list[TermPoint], label("One for each maturity")]
+    inputs: Annotated[MertonTermRequest, label("The request, with defaults filled in")]
+    warnings: f.Warnings

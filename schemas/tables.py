@@ -1,0 +1,24 @@
+"""The query options that every route with a table takes."""
+
+from typing import Annotated, Literal
+
+from schemas.base import COMMA_SEPARATED, Options, label
+
+
+class TableOptions(Options):
+    columns: Annotated[
+        str | None, label("Which column holds which input, as in `equity:Market Cap,debt:Total Debt`")
+    ] = None
+    percent: Annotated[
+        list[str] | None, COMMA_SEPARATED, label("Columns given in percent, as in `rate,equity_vol`")
+    ] = None
+    decimal: Annotated[Literal["point", "comma"] | None, label("The decimal mark, where a column leaves it open")] = (
+        None
+    )
+    date_order: Annotated[Literal["dmy", "mdy"] | None, label("Day or month first, where a column leaves it open")] = (
+        None
+    )
+    sheet: Annotated[str | None, label("The workbook's sheet, by name or by number from 1")] = None
+    encoding: Annotated[
+        str | None, label("The code page of a CSV file that is not Unicode or Windows-1252", max_length=40)
+    ] = None

@@ -1,0 +1,37 @@
+"""Every operation that the service offers."""
+
+import importlib
+import importlib.util
+
+import orjson
+
+from services.calls import call_analysis, call_batch, call_single
+from services.operations import Operation, RowCalculation, TableAnalysis
+from services.tables import Format, Upload
+
+_MODELS = ("merton", "options", "bonds", "leland", "ecr", "series", "portfolio", "studies")
+
+OPERATIONS: dict[str, Operation] = {
+    operation.name: operation
+    for model in _MODELS
+    if importlib.util.find_spec(f"services.{model}")
+    for operation in importlib.import_module(f"services.{model}").OPERATIONS
+}
+
+
+def warm_up(operation: Operation) -> None:
+    """Run the operation's example, which compiles its kernels or loads them from the cache."""
+    body = orjson.dumps(operation.example)
+    if isinstance(operation, RowCalculation):
+        call_single(operation, body, {})
+        call_batch(operation, Upload.of(b"[%b,%b]" % (body, body), Format.JSON), {})
+    else:
+        options = operation.example_options if isinstance(operation, TableAnalysis) else {}
+        call_analysis(operation, Upload.of(body, Format.JSON), {name: as_option(v) for name, v in options.items()})
+
+
+def as_option(value: object) -> str:
+    """A value as it is written in a query."""
+    if isinstance(value, list | tuple):
+        return ",".join(map(as_option, value))
+    return str(value).lower() if isinstance(value, bool) else str(value)

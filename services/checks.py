@@ -1,0 +1,61 @@
+"""Conditions on rows: rules across fields, reasons for having no answer, and warnings."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from obligor import Status
+
+# Float arrays of one length. NaN is "not given"; a choice is its position in the schema; a flag is 0 or 1.
+Columns = Mapping[str, NDArray[Any]]
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Check:
+    """`message` may quote the row's inputs and outputs, as in "at least {lowest_equity_vol:.4g}"."""
+
+    when: Callable[[Columns], Mask]
+    message: str
+    field: str | None = None
+    code: str = "invalid_input"
+
+    def message_for(self, columns: Columns, row: int) -> str:
+        return self.message.format_map({name: values[row] for name, values in columns.items()})
+
+
+def given(values: NDArray[Any]) -> Mask:
+    missing: Mask = np.isnan(values)
+    return ~missing
+
+
+def exactly_one(first: str, second: str) -> Check:
+    return Check(lambda c: np.isnan(c[first]) == np.isnan(c[second]), f"Give one of {first} and {second}.", first)
+
+
+def reason(
+    status: Status, message: str, field: str | None = None, when: Callable[[Columns], Mask] | None = None
+) -> Check:
+    """What to tell the rows that end with this status, or only those of them that meet `when`."""
+
+    def applies(columns: Columns) -> Mask:
+        rows: Mask = columns["status"] == status.value
+        return rows & when(columns) if when else rows
+
+    return Check(applies, message, field, status.name.lower())
+
+
+_COMMON = {
+    Status.INVALID_INPUT: "The inputs are outside the model's domain.",
+    Status.NOT_CONVERGED: "The solver found no answer that passes its check. Look for an extreme input.",
+    Status.OUT_OF_RANGE: "The answer is beyond double precision. Look for an extreme input, or mixed money units.",
+    Status.NO_SOLUTION: "No parameters of the model give these inputs.",
+}
+COMMON_REASONS = tuple(
+    reason(status, _COMMON.get(status, f"No answer: {status.name.lower().replace('_', ' ')}."))
+    for status in Status
+    if status != Status.OK
+)

@@ -1,0 +1,30 @@
+"""Tables in and out: the one reader and writer behind every route, job and command.
+
+Reading has three steps, so that a table too large for memory can take them piece by piece: `read_pieces` gives raw
+cells, `survey` settles the `Layout` from all of them, and `bind` turns a piece into a `Table`.
+"""
+
+from services.tables.formats import DIRECT_LIMITS, JOB_LIMITS, Format, Limits, Upload, negotiate
+from services.tables.layout import Layout, survey
+from services.tables.read import read_pieces, read_table
+from services.tables.reading import Reading
+from services.tables.table import Table, bind
+from services.tables.write import write_pieces, write_table
+
+__all__ = [
+    "DIRECT_LIMITS",
+    "JOB_LIMITS",
+    "Format",
+    "Layout",
+    "Limits",
+    "Reading",
+    "Table",
+    "Upload",
+    "bind",
+    "negotiate",
+    "read_pieces",
+    "read_table",
+    "survey",
+    "write_pieces",
+    "write_table",
+]

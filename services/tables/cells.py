@@ -1,0 +1,100 @@
+"""Turns one raw column into an input's type, and finds the cells that break its schema."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from services.columns import Column
+from services.tables.dates import parse_dates
+from services.tables.layout import Layout, written_numbers
+from services.tables.numbers import is_missing, parse_numbers
+from services.tables.pieces import MIXED, as_text, json_text
+from services.tables.reading import Reading, fold
+
+DTYPES: dict[str, pl.DataType] = {
+    "number": pl.Float64(),
+    "integer": pl.Int64(),
+    "boolean": pl.Boolean(),
+    "choice": pl.String(),
+    "text": pl.String(),
+    "date": pl.Date(),
+    "datetime": pl.Datetime("us"),
+}
+_FLAGS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
+
+
+def parse_column(raw: pl.Series, column: Column, layout: Layout, reading: Reading) -> tuple[pl.Series, pl.Series]:
+    """The values, null where missing or unreadable, and the rows that are unreadable."""
+    strict = layout.origin == "json" and reading.strict_json
+    if column.is_numeric:
+        values = _numbers(raw, column, layout, reading)
+    elif column.kind in ("date", "datetime"):
+        values = _dates(raw, layout)
+    elif column.kind == "text":
+        values = _text(raw)
+    else:
+        known = _FLAGS if column.kind == "boolean" else {fold(choice): choice for choice in column.choices}
+        text = as_text(raw)
+        exact = {choice: choice for choice in column.choices} if strict and column.kind == "choice" else None
+        meanings = exact or {cell: known.get(fold(cell)) for cell in text.drop_nulls().unique()} or {"": None}
+        values = text.replace_strict(meanings, default=None, return_dtype=DTYPES[column.kind])
+    values = values.cast(DTYPES[column.kind], strict=False).alias(raw.name)
+    rows = values.is_null().arg_true()
+    if len(rows) and column.kind != "text":
+        unread = as_text(raw.gather(rows))
+        return values, rows.filter(unread.is_not_null() if strict else ~is_missing(unread))
+    return values, rows.clear()
+
+
+def expectation(column: Column) -> str:
+    """The start of a message about an unreadable cell."""
+    if column.choices:
+        return f"{column.name} must be one of {', '.join(map(str, column.choices))}"
+    wanted = {"number": "a finite number", "integer": "a whole number", "boolean": "true or false"}
+    return f"{column.name} must be {wanted.get(column.kind, 'a date, such as 2008-09-12')}"
+
+
+def breaches(values: pl.Series, column: Column) -> Iterator[tuple[pl.Series, str]]:
+    if column.is_numeric:
+        yield from column.breaches(values)
+    elif column.kind == "text" and (longest := column.schema.get("maxLength")):
+        yield values.str.len_chars() > longest, f"{column.name} must have at most {longest} characters."
+
+
+def _numbers(raw: pl.Series, column: Column, layout: Layout, reading: Reading) -> pl.Series:
+    in_percent = column.name in layout.in_percent
+    if (text := written_numbers(raw, layout.origin, reading)) is not None:
+        mark = layout.marks.get(raw.name, "point")
+        values = parse_numbers(text, mark, in_percent=in_percent, allow_percent=column.is_fraction or in_percent)
+    else:
+        if raw.dtype == MIXED:
+            values = json_text(raw).cast(pl.Float64, strict=False)
+        elif raw.dtype == pl.Float32:
+            values = raw.cast(pl.String).cast(pl.Float64)  # 0.35, not 0.3499999940395355
+        elif raw.dtype.is_numeric():
+            values = raw.cast(pl.Float64)
+        else:
+            values = pl.repeat(None, len(raw), dtype=pl.Float64, eager=True)
+        if in_percent:
+            values = parse_numbers(values.cast(pl.String), "point", in_percent=True, allow_percent=True)
+    usable = values.is_finite()
+    if column.kind == "integer":
+        usable &= values == values.round()
+    if column.choices:
+        usable &= values.is_in([float(choice) for choice in column.choices])
+    return values if usable.all() else values.set(~usable.fill_null(True), None)
+
+
+def _dates(raw: pl.Series, layout: Layout) -> pl.Series:
+    if raw.dtype == pl.Datetime:
+        values = raw.dt.replace_time_zone(None)
+    else:
+        values = raw if raw.dtype == pl.Date else parse_dates(as_text(raw), layout.orders.get(raw.name, "dmy"))
+    plausible = values.dt.year().is_between(1700, 2300).fill_null(False)
+    return values if plausible.all() else pl.select(pl.when(plausible).then(values)).to_series()
+
+
+def _text(raw: pl.Series) -> pl.Series:
+    text = as_text(raw).str.strip_chars()
+    # pandas turns whole-number ids into floats as soon as one is missing.
+    return (text.str.strip_suffix(".0") if raw.dtype.is_float() else text).replace("", None)

@@ -1,0 +1,113 @@
+"""What is settled once for a whole table: its columns, which input each holds, and how it writes its cells."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from typing import Literal
+
+import polars as pl
+from pydantic import BaseModel
+
+from services.tables.dates import Order, order_evidence, settle_order
+from services.tables.numbers import Mark, mark_evidence, settle_marks
+from services.tables.pieces import MIXED, ROW_FAULT, Origin, Piece, as_mixed, as_text, json_text
+from services.tables.reading import Reading
+
+# Only the pieces of a JSON table can differ in type; "native" is any other, which stays as it is.
+CellType = Literal["empty", "text", "integer", "number", "boolean", "mixed", "native"]
+_DTYPES: dict[CellType, pl.DataType] = {
+    "empty": pl.Null(),
+    "text": pl.String(),
+    "integer": pl.Int64(),
+    "number": pl.Float64(),
+    "boolean": pl.Boolean(),
+    "mixed": MIXED,
+}
+
+
+class Layout(BaseModel):
+    """Small, and can be kept as JSON beside the pieces that it describes."""
+
+    origin: Origin
+    rows: int
+    title_lines: list[list[str]]
+    types: dict[str, CellType]  # by header, in order
+    headers: dict[str, str]  # by input
+    in_percent: list[str]  # inputs
+    marks: dict[str, Mark]  # by header
+    orders: dict[str, Order]  # by header
+
+
+def survey(pieces: Iterable[Piece], reading: Reading) -> Layout:
+    """Look at every piece once. Refuses a table that lacks a required column, or that can be read two ways."""
+    schemas = []
+    rows = 0
+    filled: set[str] = set()
+    marks: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    orders: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    seen: dict[str, None] = {}
+    for piece in pieces:
+        cells = piece.cells
+        schemas.append(cells.schema)
+        rows += len(cells)
+        filled.update(name for name in piece.unnamed if name in cells and (cells[name].str.strip_chars() != "").any())
+        seen.update(dict.fromkeys(name for name in cells.columns if name != ROW_FAULT))
+        # A JSON column may first appear in a later piece.
+        matched = reading.match(list(seen), partial=piece.origin == "json")
+        if ROW_FAULT in cells:
+            cells = cells.filter(cells[ROW_FAULT].is_null())
+        for name, header in matched.items():
+            column = reading.columns[name]
+            if header not in cells:
+                continue
+            if column.kind in ("date", "datetime") and not cells[header].dtype.is_temporal():
+                orders[header] += order_evidence(as_text(cells[header]))
+            elif column.is_numeric and (text := written_numbers(cells[header], piece.origin, reading)) is not None:
+                marks[header] += mark_evidence(text)
+    types = {name: kind for name, kind in joint_types(schemas).items() if name in filled or name not in piece.unnamed}
+    names = [name for name in types if name != ROW_FAULT]
+    is_empty_array = piece.origin == "json" and not rows  # which has no way to name its columns
+    headers = {} if is_empty_array else reading.match(names)
+    if not is_empty_array:
+        reading.check_required(headers, names)
+    return Layout(
+        origin=piece.origin,
+        rows=rows,
+        title_lines=[list(line) for line in piece.title_lines],
+        types=types,
+        headers=headers,
+        in_percent=[] if is_empty_array else reading.in_percent(headers),
+        marks=settle_marks(marks, piece.origin, reading.options.decimal),
+        orders={header: settle_order(header, own, reading.options.date_order) for header, own in orders.items()},
+    )
+
+
+def written_numbers(series: pl.Series, origin: Origin, reading: Reading) -> pl.Series | None:
+    """The cells as text, if they are text that may be read as numbers."""
+    if origin == "json" and reading.strict_json:
+        return None
+    return as_text(series) if series.dtype in (pl.String, MIXED) else None
+
+
+def joint_types(schemas: Iterable[pl.Schema]) -> dict[str, CellType]:
+    found: defaultdict[str, set[CellType]] = defaultdict(set)
+    for schema in schemas:
+        for name, dtype in schema.items():
+            found[name].add(next((kind for kind, known in _DTYPES.items() if dtype == known), "native"))
+    return {name: _joint(kinds - {"empty"}) for name, kinds in found.items()}
+
+
+def _joint(kinds: set[CellType]) -> CellType:
+    if len(kinds) > 1:
+        return "number" if kinds == {"integer", "number"} else "mixed"
+    return next(iter(kinds), "empty")
+
+
+def conform(cells: pl.DataFrame, types: Mapping[str, CellType]) -> pl.DataFrame:
+    """The piece with the whole table's columns and types."""
+    columns = []
+    for name, kind in types.items():
+        series = cells[name] if name in cells else pl.repeat(None, len(cells), eager=True).alias(name)
+        if kind != "native" and series.dtype != _DTYPES[kind]:
+            series = as_mixed(json_text(series)) if kind == "mixed" else series.cast(_DTYPES[kind])
+        columns.append(series)
+    return pl.DataFrame(columns)

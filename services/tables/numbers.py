@@ -1,0 +1,110 @@
+"""Numbers as people write them. The decimal mark is settled for a whole column, never cell by cell."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Literal
+
+import polars as pl
+
+from services.errors import AmbiguousTable
+from services.tables.pieces import Origin
+
+Mark = Literal["point", "comma"]
+
+# Those of Excel, R, FRED, Bloomberg, SQL and Python. A lone dash is not one: accountants write zero so.
+_MISSING = r"(?i)^(|\.|#?n/?a|<na>|#n/a .*|n\.a\.|null|none|\\N)$"
+_CODES = "USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|SEK|NOK|DKK|CNY|HKD|SGD|INR|BRL|MXN|ZAR|PLN|KRW"
+_CURRENCY = rf"(?:(?:US|CA|AU|NZ|HK|[ACRS])?\p{{Sc}}|{_CODES})"
+_PARTS = (
+    rf"^(?<a>[-+(]?)\s*{_CURRENCY}?\s*(?<b>[-+(]?)\s*(?<digits>[\d.,](?:[\d.,'’\s]*[\d.,])?)(?<exponent>[eE][-+]?\d{{1,3}})?"
+    rf"\s*(?<p>%?)\s*(?<c>[-)]?)\s*{_CURRENCY}?\s*(?<q>%?)(?<d>\)?)$"
+)
+_SIGNS = {"": "", "+": "", "-": "-", "()": "-"}
+_LIKE_THOUSANDS = r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$"
+
+
+def _shape(mark: Mark) -> str:
+    decimal, group = (r"\.", ",") if mark == "point" else (",", r"\.")
+    grouped = rf"[1-9]\d{{0,2}}(?:(?:{group}\d{{3}})+|(?:['’\s]\d{{3}})+)|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
+    return rf"^(?:(?:{grouped}|\d+)(?:{decimal}\d*)?|{decimal}\d+)$"
+
+
+def is_missing(text: pl.Series) -> pl.Series:
+    return text.str.strip_chars().str.contains(_MISSING).fill_null(True)
+
+
+def mark_evidence(text: pl.Series) -> Counter[str]:
+    """How many cells need a decimal `point`, how many a `comma`, and how many read both ways, as 1.234 and 1,234 do."""
+    plain = text.cast(pl.Float64, strict=False).is_not_null()
+    dotted = text.filter(plain & text.str.contains(".", literal=True))
+    either = int(dotted.str.contains(_LIKE_THOUSANDS).sum())
+    evidence = Counter({"point": len(dotted) - either, "1.234": either})
+    if len(rest := text.filter(~plain).drop_nulls()):
+        digits = _parts(rest)["digits"]
+        point, comma = digits.str.contains(_shape("point")), digits.str.contains(_shape("comma"))
+        evidence.update(point=int((point & ~comma).sum()), comma=int((comma & ~point).sum()))
+        for sign in ".,":
+            evidence[f"1{sign}234"] += int((point & comma & digits.str.contains(sign, literal=True)).sum())
+    return evidence
+
+
+def settle_marks(evidence: Mapping[str, Counter[str]], origin: Origin, option: Mark | None) -> dict[str, Mark]:
+    """The decimal mark of each column, by header."""
+    total = sum(evidence.values(), Counter[str]())
+    marks = {}
+    for header, own in evidence.items():
+        if (mark := _settle(own, total, origin, option)) is None:
+            if own["point"] and own["comma"]:
+                trouble = "has both decimal points and decimal commas"
+            else:
+                trouble = f"has numbers like {'1,234' if own['1,234'] else '1.234'}, which read two ways"
+            raise AmbiguousTable(f"Column {header} {trouble}. Add decimal=point or decimal=comma.", field=header)
+        marks[header] = mark
+    return marks
+
+
+def _settle(own: Counter[str], total: Counter[str], origin: Origin, option: Mark | None) -> Mark | None:
+    point, comma, either = own["point"], own["comma"], own["1.234"] + own["1,234"]
+    if origin == "sheet":
+        point += own["1.234"]  # most likely a true number cell
+    if point and comma:
+        # A few cells in the other style fail alone, unless they cast doubt on cells that read both ways.
+        clear = max(point, comma) >= 10 * min(point, comma) if either else point != comma
+        return option or (("point" if point > comma else "comma") if clear else None)
+    if point or comma or not either:
+        return "comma" if comma else "point"
+    if option:
+        return option
+    # Other columns may confirm a decimal mark, but only a column's own cells can show a thousands separator.
+    if not own["1,234"] and not total["comma"] and (total["point"] or origin != "semicolon_csv"):
+        return "point"
+    return "comma" if not own["1.234"] and total["comma"] and not total["point"] else None
+
+
+def parse_numbers(text: pl.Series, mark: Mark, *, in_percent: bool, allow_percent: bool) -> pl.Series:
+    """Floats; null where the cell is not a number."""
+    if mark == "comma" or in_percent:
+        return _parse_written(text, mark, in_percent, allow_percent)
+    values = text.cast(pl.Float64, strict=False)
+    if values.null_count() == text.null_count():
+        return values
+    rows = (values.is_null() & text.is_not_null()).arg_true()
+    return values.scatter(rows, _parse_written(text.gather(rows), mark, in_percent, allow_percent))
+
+
+def _parts(text: pl.Series) -> pl.DataFrame:
+    text = text.str.strip_chars().str.strip_prefix("'").str.replace_all("−", "-", literal=True)
+    return text.str.extract_groups(_PARTS).struct.unnest()
+
+
+def _parse_written(text: pl.Series, mark: Mark, in_percent: bool, allow_percent: bool) -> pl.Series:
+    digits, signed = pl.col("digits"), pl.concat_str("p", "q") == "%"
+    plain = digits.str.replace_all(r"[^\d.]" if mark == "point" else r"[^\d,]", "").str.replace(",", ".", literal=True)
+    # Moving the exponent gives exactly the float that the decimal would; dividing by 100 does not.
+    exponent = pl.col("exponent").str.slice(1).cast(pl.Int32, strict=False).fill_null(0) - 2 * (
+        signed | in_percent
+    ).cast(pl.Int32)
+    sign = pl.concat_str("a", "b", "c", "d").replace_strict(_SIGNS, default=None, return_dtype=pl.String)
+    valid = digits.str.contains(_shape(mark)) & (pl.concat_str("p", "q") != "%%") & (~signed | allow_percent)
+    value = pl.concat_str(sign, plain, pl.lit("e"), exponent).cast(pl.Float64, strict=False)
+    return _parts(text).select(pl.when(valid).then(value).alias(text.name)).to_series()

@@ -1,0 +1,56 @@
+"""From a body to raw pieces, and to a whole table."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import polars as pl
+
+from services.tables.formats import Format, Limits, Upload
+from services.tables.layout import conform, joint_types, survey
+from services.tables.pieces import ROW_FAULT, Piece
+from services.tables.read_arrow import arrow_pieces
+from services.tables.read_csv import csv_pieces
+from services.tables.read_json import json_pieces
+from services.tables.read_xlsx import xlsx_pieces
+from services.tables.reading import Reading
+from services.tables.table import Table, bind
+from services.tables.text import as_utf8
+
+
+def read_table(
+    upload: Upload, reading: Reading, limits: Limits, reshape: Callable[[pl.DataFrame], pl.DataFrame] | None = None
+) -> Table:
+    whole = join_pieces(list(read_pieces(upload, reading, limits)))
+    if reshape:
+        whole = replace(whole, cells=reshape(whole.cells))
+    return bind(whole.cells, survey([whole], reading), reading)
+
+
+def read_pieces(upload: Upload, reading: Reading, limits: Limits) -> Iterator[Piece]:
+    """The raw cells, a few megabytes at a time and within the limits. There is at least one piece."""
+    rows = 0
+    headers: set[str] = set()
+    for piece in _pieces(upload.unpacked(limits), reading, limits):
+        rows += len(piece.cells)
+        headers.update(piece.cells.columns)
+        limits.check_shape(rows, len(headers - {ROW_FAULT}))
+        yield piece
+
+
+def join_pieces(pieces: list[Piece]) -> Piece:
+    if len(pieces) == 1:
+        return pieces[0]
+    types = joint_types(piece.cells.schema for piece in pieces)
+    return replace(pieces[0], cells=pl.concat([conform(piece.cells, types) for piece in pieces]))
+
+
+def _pieces(upload: Upload, reading: Reading, limits: Limits) -> Iterator[Piece]:
+    match format := upload.format():
+        case Format.CSV:
+            return csv_pieces(as_utf8(upload, reading.options.encoding), reading, limits)
+        case Format.JSON:
+            return json_pieces(as_utf8(upload, reading.options.encoding), limits)
+        case Format.XLSX:
+            return xlsx_pieces(upload.file.read(), reading, limits)
+        case _:
+            return arrow_pieces(upload.file.read(), format, limits)

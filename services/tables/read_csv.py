@@ -1,0 +1,154 @@
+"""Delimited text."""
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import IO
+
+import polars as pl
+
+from services.errors import UnreadableTable
+from services.tables.formats import Limits
+from services.tables.pieces import (
+    HEADER_SEARCH_LINES,
+    ROW_FAULT,
+    Origin,
+    Piece,
+    drop_empty_rows,
+    find_header,
+    unique_headers,
+)
+from services.tables.reading import Reading
+
+PIECE_BYTES = 4 * 2**20
+_HEAD_BYTES = 2**18
+_SEPARATOR_LINE = re.compile(rb'"?sep=([ -~\t])"?[,;\t]*(\r\n|\r|\n)', re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class _Dialect:
+    separator: str
+    title_lines: list[list[str]]
+    header: list[str]
+    start: int  # of the first row, in bytes
+
+
+def csv_pieces(file: IO[bytes], reading: Reading, limits: Limits) -> Iterator[Piece]:
+    dialect = _sniff(file.read(_HEAD_BYTES), reading)
+    limits.check_shape(0, len(dialect.header))
+    headers, unnamed = unique_headers(dialect.header)
+    file.seek(dialect.start)
+    for block in _blocks(file):
+        cells = _parse_regular(block, dialect.separator, headers)
+        if cells is None:
+            cells = _parse_irregular(block, dialect, headers, limits)
+        origin: Origin = "semicolon_csv" if dialect.separator == ";" else "csv"
+        yield Piece(drop_empty_rows(cells), origin, dialect.title_lines, unnamed)
+
+
+def _sniff(head: bytes, reading: Reading) -> _Dialect:
+    """The separator and header line under which the most inputs are named."""
+    declared = _SEPARATOR_LINE.match(head)
+    skipped = declared.end() if declared else 0
+    lines = head[skipped:].splitlines(keepends=True)
+    found: list[tuple[tuple[int, int], _Dialect]] = []
+    for separator in declared[1].decode() if declared else ",;\t|":
+        if found and separator.encode() not in head:
+            continue
+        records, ends = _first_records(lines, separator)
+        if records:
+            position, fit = find_header(records, reading)
+            header, rows = records[position], records[position + 1 :]
+            # A separator at the end of every row, though not of the header, is an empty column.
+            if rows and all(len(row) == len(header) + 1 and not row[-1].strip() for row in rows):
+                header = [*header, ""]
+            start = skipped + sum(map(len, lines[: ends[position]]))
+            found.append((fit, _Dialect(separator, records[:position], header, start)))
+    if not found:
+        raise UnreadableTable("The body has no header line. Send a table.", field="body")
+    dialect = max(found, key=lambda entry: entry[0])[1]
+    if dialect.start >= _HEAD_BYTES:
+        raise UnreadableTable("The header line does not end. Is a quote left open?", field="body")
+    return dialect
+
+
+def _first_records(lines: list[bytes], separator: str) -> tuple[list[list[str]], list[int]]:
+    """The first records that are not empty, and the line on which each ends."""
+    records, ends = [], []
+    try:
+        reader = csv.reader(
+            (line.decode(errors="ignore") for line in lines), delimiter=separator, skipinitialspace=True
+        )
+        for record in itertools.islice((r for r in reader if any(map(str.strip, r))), HEADER_SEARCH_LINES):
+            records.append(record)
+            ends.append(reader.line_num)
+    except (csv.Error, ValueError):
+        pass  # not this separator
+    return records, ends
+
+
+def _blocks(file: IO[bytes]) -> Iterator[bytes]:
+    """At least one block, each ending where a row does."""
+    block = file.read(PIECE_BYTES)
+    while more := file.read(PIECE_BYTES):
+        end = _last_row_end(block)
+        if not end:
+            raise UnreadableTable("A line runs on for megabytes. Is this a table?", field="body")
+        yield block[:end]
+        block = block[end:] + more
+    yield block
+
+
+def _last_row_end(block: bytes) -> int:
+    newline = b"\n" if b"\n" in block else b"\r"
+    last = end = block.rfind(newline) + 1
+    quotes = block.count(b'"', 0, end)
+    for _ in range(1000):
+        if quotes % 2 == 0:
+            return end or last
+        previous = block.rfind(newline, 0, end - 1) + 1
+        quotes -= block.count(b'"', previous, end)
+        end = previous
+    return last  # a stray quote, as in 5" disk, not a cell that spans lines
+
+
+def _parse_regular(block: bytes, separator: str, headers: list[str]) -> pl.DataFrame | None:
+    """The fast way, for a block whose every line is a full row."""
+    if b"\r" in block and block.count(b"\r") != block.count(b"\r\n"):
+        return None
+    quoted = b'"' in block
+    if quoted and f'{separator} "'.encode() in block:
+        return None
+    try:
+        cells = pl.read_csv(block, has_header=False, separator=separator, schema=dict.fromkeys(headers, pl.String))
+    except pl.exceptions.PolarsError:
+        return None
+    # polars pads a short row silently, so count the separators.
+    inside = sum(int(s.str.count_matches(separator, literal=True).sum()) for s in cells) if quoted else 0
+    if block.count(separator.encode()) - inside != len(cells) * (len(headers) - 1):
+        return None
+    return cells.select(pl.all().replace("", None)) if quoted else cells
+
+
+def _parse_irregular(block: bytes, dialect: _Dialect, headers: list[str], limits: Limits) -> pl.DataFrame:
+    """Row by row. One with too few or too many cells is marked, since its values may have shifted."""
+    width = len(headers)
+    named_width = max(position for position, cell in enumerate(dialect.header, 1) if cell.strip())
+    text = io.StringIO(block.decode(), newline="")
+    rows: list[list[str | None]] = []
+    try:
+        for cells in csv.reader(text, delimiter=dialect.separator, skipinitialspace=True, strict=True):
+            if any(cells):
+                fault = None
+                if not named_width <= len(cells) <= width and any(map(str.strip, cells)):
+                    fault = f"The line has {len(cells)} cells, and the header {named_width}."
+                    fault += " Quote a cell that holds the separator." if len(cells) > width else ""
+                rows.append([*(cell or None for cell in cells[:width]), *[None] * (width - len(cells)), fault])
+                limits.check_shape(len(rows), width)
+    except csv.Error as error:
+        detail = f"The CSV is truncated or corrupt ({error}). Look for a quote that is not closed."
+        raise UnreadableTable(detail, field="body") from None
+    return pl.DataFrame(rows, schema=dict.fromkeys([*headers, ROW_FAULT], pl.String), orient="row")

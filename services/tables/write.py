@@ -1,0 +1,147 @@
+"""Writes tables. Text never becomes a formula."""
+
+import io
+import tempfile
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import orjson
+import polars as pl
+import polars.selectors as cs
+import xlsxwriter
+from pydantic_core import from_json
+
+from services.errors import NotAcceptable
+from services.tables.formats import BLOCK_BYTES, Format
+from services.tables.pieces import MIXED, as_text, json_text
+
+XLSX_MAX_ROWS = 1_048_575
+_FORMULA = r"^\s*[=@+\-]|^[\t\r]"
+_SIGNED_NUMBER = r"^\s*[-+][0-9.,]*([eE][-+]?[0-9]+)?%?$"
+_END_OF_STREAM = b"\xff\xff\xff\xff\x00\x00\x00\x00"
+
+
+def write_table(frame: pl.DataFrame, format: Format) -> bytes:
+    return b"".join(write_pieces([frame], format))
+
+
+def write_pieces(frames: Iterable[pl.DataFrame], format: Format) -> Iterator[bytes]:
+    """One file from one or more frames of one schema, holding only one of them at a time."""
+    if format == Format.JSON:
+        return _json(frames)
+    if format == Format.CSV:
+        return (_csv(frame, with_header=position == 0) for position, frame in enumerate(frames))
+    if format == Format.XLSX:
+        return _xlsx(frames)
+    return _arrow((frame.with_columns(as_text(s) for s in frame if s.dtype == MIXED) for frame in frames), format)
+
+
+def _json(frames: Iterable[pl.DataFrame]) -> Iterator[bytes]:
+    opening = b"["
+    for whole in frames:
+        for frame in whole.iter_slices(100_000):
+            yield opening
+            yield _json_rows(frame)
+            opening = b","
+    yield b"]" if opening == b"," else b"[]"
+
+
+def _json_rows(frame: pl.DataFrame) -> bytes:
+    frame = frame.with_columns(as_text(series) for series in frame if series.dtype == pl.Binary)
+    mixed = [series for series in frame if series.dtype == MIXED]
+    if not mixed:
+        lines = io.BytesIO()
+        frame.write_ndjson(lines)  # on every core, which write_json is not
+        return lines.getvalue()[:-1].replace(b"\n", b",")
+    parts: list[pl.Series | pl.Expr] = []
+    for series in frame:
+        text = json_text(series)
+        if series.dtype == MIXED:  # NaN was read, but is not JSON
+            unsound = text.filter(text.str.contains("NaN|Infinity")).unique()
+            text = text.replace({cell: orjson.dumps(from_json(cell)).decode() for cell in unsound})
+        key = ("," if parts else "{") + orjson.dumps(series.name).decode() + ":"
+        parts += [pl.lit(key), text.fill_null("null")]
+    rows: str = pl.select(pl.concat_str(*parts, pl.lit("}")).str.join(",")).item()
+    return rows.encode()
+
+
+def _flat(frame: pl.DataFrame) -> pl.DataFrame:
+    """Only what a cell can hold, and no NaN or infinity."""
+    columns = []
+    for series in frame:
+        if series.dtype.is_nested() or series.dtype in (pl.Binary, pl.Duration):
+            series = as_text(series)
+        elif series.dtype.is_float() and not (finite := series.is_finite()).all():
+            series = series.set(~finite.fill_null(True), None)
+        columns.append(series)
+    return pl.DataFrame(columns)
+
+
+def _defused(text: pl.Series) -> pl.Series:
+    """With an apostrophe before whatever a spreadsheet would run."""
+    risky = text.str.contains(_FORMULA).fill_null(False)
+    if not risky.any():
+        return text
+    return ("'" + text).zip_with(risky & ~text.str.contains(_SIGNED_NUMBER).fill_null(False), text).alias(text.name)
+
+
+def _csv(frame: pl.DataFrame, *, with_header: bool) -> bytes:
+    file = io.BytesIO()
+    if with_header:
+        headers = _defused(pl.Series(frame.columns, dtype=pl.String))
+        pl.DataFrame([headers.to_list()], orient="row").write_csv(file, include_header=False)
+    cells = [_defused(series) if series.dtype == pl.String else series for series in _flat(frame)]
+    pl.DataFrame(cells).write_csv(file, include_header=False)
+    return file.getvalue()
+
+
+def _xlsx(frames: Iterable[pl.DataFrame]) -> Iterator[bytes]:
+    as_written = {"strings_to_formulas": False, "strings_to_urls": False, "strings_to_numbers": False}
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "table.xlsx"
+        settings = {"constant_memory": True, "tmpdir": folder, "default_date_format": "yyyy-mm-dd", "use_zip64": True}
+        with xlsxwriter.Workbook(path, as_written | settings | {"remove_timezone": True}) as workbook:
+            sheet = workbook.add_worksheet("results")
+            # Even with strings_to_formulas off, write() takes {=...} for an array formula.
+            sheet.add_write_handler(
+                str, lambda sheet, row, column, text, *_: sheet.write_string(row, column, text[:32767])
+            )
+            sheet.freeze_panes(1, 0)
+            row = 0
+            for frame in frames:
+                if row + len(frame) > XLSX_MAX_ROWS:
+                    raise NotAcceptable(f"A sheet holds {XLSX_MAX_ROWS:,} rows. Ask for CSV or Parquet.")
+                if not row:
+                    sheet.set_column(0, frame.width - 1, 16)
+                    sheet.write_row(0, 0, frame.columns, workbook.add_format({"bold": True}))
+                for cells in _flat(frame).with_columns(cs.time().cast(pl.String)).iter_rows():
+                    row += 1
+                    sheet.write_row(row, 0, cells)
+        yield from _read_blocks(path)
+
+
+def _arrow(frames: Iterable[pl.DataFrame], format: Format) -> Iterator[bytes]:
+    oldest = pl.CompatLevel.oldest()  # plain strings, which every Arrow library reads
+    if format == Format.ARROW_STREAM:
+        for position, frame in enumerate(frames):
+            stream = frame.write_ipc_stream(None, compat_level=oldest).getvalue().removesuffix(_END_OF_STREAM)
+            # Each stream opens with its schema: a marker, a length, and that many bytes.
+            yield stream[8 + int.from_bytes(stream[4:8], "little") :] if position else stream
+        yield _END_OF_STREAM
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        parts: list[Path] = []
+        for frame in frames:
+            parts.append(Path(folder) / f"{len(parts)}.arrow")
+            frame.write_ipc(parts[-1])
+        table, path = pl.scan_ipc(parts, glob=False), Path(folder) / "table"
+        if format == Format.PARQUET:
+            table.sink_parquet(path)
+        else:
+            table.sink_ipc(path, compat_level=oldest, compression="uncompressed")
+        yield from _read_blocks(path)
+
+
+def _read_blocks(path: Path) -> Iterator[bytes]:
+    with path.open("rb") as file:
+        yield from iter(lambda: file.read(BLOCK_BYTES), b"")

@@ -1,0 +1,54 @@
+"""What holds for every operation, whichever model it belongs to."""
+
+import jsonschema_rs
+import pytest
+
+from services.catalog import OPERATIONS, as_option
+from services.operations import RowCalculation, TableAnalysis
+
+ROW_CALCULATIONS = [name for name, operation in OPERATIONS.items() if isinstance(operation, RowCalculation)]
+
+
+@pytest.fixture(scope="module")
+def document(client):
+    return client.get("/openapi.json").json()
+
+
+@pytest.mark.parametrize("path", [*OPERATIONS, *(f"{name}/batch" for name in ROW_CALCULATIONS)])
+def test_the_documented_example_gives_the_documented_answer(client, document, path):
+    entry = document["paths"][f"/v1/{path}"]["post"]
+    query = {p["name"]: as_option(p["example"]) for p in entry.get("parameters", ()) if "example" in p}
+    content = entry["requestBody"]["content"]
+    response = client.post(f"/v1/{path}", json=content["application/json"]["example"], params=query)
+    assert response.status_code == 200, response.text
+    assert response.headers.get("x-rows-failed", "0") == "0"
+    schema = entry["responses"]["200"]["content"]["application/json"]["schema"]
+    jsonschema_rs.validate({**schema, "components": document["components"]}, response.json())
+    if isinstance(OPERATIONS.get(path), TableAnalysis) or path.endswith("/batch"):
+        assert client.post(f"/v1/{path}", content=content["text/csv"]["example"], params=query).status_code == 200
+
+
+@pytest.mark.parametrize("name", ROW_CALCULATIONS)
+def test_a_batch_row_equals_the_single_call(client, name):
+    calculation = OPERATIONS[name]
+    request = {key: value for key, value in calculation.example.items() if key in calculation.inputs.model_fields}
+    single = client.post(f"/v1/{name}", json=request).json()
+    good, bad = client.post(f"/v1/{name}/batch", json=[request, {}]).json()
+    assert {key: good[key] for key in calculation.outputs.model_fields} == {
+        key: single[key] for key in calculation.outputs.model_fields
+    }
+    assert (good["status"], bad["status"]) == ("ok", "invalid_input")
+
+
+@pytest.mark.parametrize("name", ROW_CALCULATIONS)
+def test_an_empty_table_gives_an_empty_table(client, name):
+    assert client.post(f"/v1/{name}/batch", json=[]).json() == []
+
+
+@pytest.mark.parametrize("name", ROW_CALCULATIONS)
+def test_every_number_states_its_unit(name):
+    from services.columns import columns_of
+
+    calculation = OPERATIONS[name]
+    columns = [*columns_of(calculation.inputs).values(), *columns_of(calculation.outputs).values()]
+    assert [column.name for column in columns if column.kind == "number" and not column.unit] == []
