@@ -1,0 +1,204 @@
+"""The first time τ at which a Brownian motion from `z`, with unit variance and drift `nu`, reaches zero.
+
+Time is in units of the maturity. Every claim on the firm is a divided difference in λ of
+
+    K(λ) = E[exp(λ (1 - τ)); τ <= 1] = φ(z + nu) (M(z - b) + M(z + b)),   b² = 2s = nu² + 2λ,
+
+where M is Mills' ratio: this is Medova and Smith's (13) and (16). Their 0/0 points are where two nodes meet, and
+there K is expanded in a series. K is an entire function, so b may be zero or imaginary.
+
+A complex number carries a pair through the differences: a value, and its slope in z as the imaginary part.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from obligor._jit import jit
+from obligor._normal import LOG_SQRT_2PI, cdf_from_pdf, mills, mills_drop, pdf
+from obligor._rows import Floats
+from obligor.leland._differences import NEAR, in_order
+
+_SMALL_S = 0.5  # below this the series is taken about s = 0, where the other one's recurrence is singular
+_TERMS_ABOUT_ZERO = 17
+_WEIDEMAN_TERMS = 44
+_WEIDEMAN_SCALE = math.sqrt(_WEIDEMAN_TERMS / math.sqrt(2.0))
+
+
+class Differences(NamedTuple):
+    """exp(-discount) K at the nodes 0, `middle` and `discount`, named o, m and d, and its divided differences."""
+
+    o: complex
+    d: complex
+    om: complex
+    md: complex
+    od: complex
+    omd: complex
+
+
+@jit
+def default_probability(z: float, nu: float) -> float:
+    """P(τ <= 1), equation (5)."""
+    density = pdf(z + nu)
+    mirror = density * mills(z - nu) if z >= nu else math.exp(-2.0 * z * nu) - density * mills(nu - z)
+    return min(1.0, cdf_from_pdf(-z - nu, density) + mirror)
+
+
+@jit
+def log_survival(z: float, nu: float) -> float:
+    """ln P(τ > 1), with its digits also where default is all but certain."""
+    probability = default_probability(z, nu)
+    if probability < 0.5:
+        return math.log1p(-probability)
+    if z >= nu:
+        return math.log(mills_drop(-z - nu, 2.0 * z)) - 0.5 * (z + nu) ** 2 - LOG_SQRT_2PI
+    return math.log(pdf(z + nu) * mills_drop(nu - z, 2.0 * z) - math.expm1(-2.0 * z * nu))
+
+
+@jit
+def drift_plus_root(nu: float, lam: float, b: float) -> float:
+    """nu + b, which would cancel under a strong drift towards the boundary."""
+    return nu + b if nu >= 0.0 else 2.0 * lam / (b - nu)
+
+
+@jit
+def differences(z: float, nu: float, middle: float, discount: float) -> Differences:
+    density = math.exp(-0.5 * (z + nu) ** 2 - discount - LOG_SQRT_2PI)
+    a, b, c = in_order(0.0, middle, discount)
+    if c - a <= NEAR:
+        fa, fab, fabc = _series(z, nu, discount, density, a, b, c)
+        fbc = fab + (c - a) * fabc
+        fb = fa + (b - a) * fab
+        fc = fb + (c - b) * fbc
+    else:
+        if b - a <= NEAR:
+            fa, fab, _ = _series(z, nu, discount, density, a, b, b)
+            fb, fc = fa + (b - a) * fab, _at_node(z, nu, discount, density, c)[0]
+        elif c - b <= NEAR:
+            fb, fbc, _ = _series(z, nu, discount, density, b, c, c)
+            fa, fc = _at_node(z, nu, discount, density, a)[0], fb + (c - b) * fbc
+        else:
+            fa = _at_node(z, nu, discount, density, a)[0]
+            fb = _at_node(z, nu, discount, density, b)[0]
+            fc = _at_node(z, nu, discount, density, c)[0]
+        if b - a > NEAR:
+            fab = (fb - fa) * (1.0 / (b - a))
+        if c - b > NEAR:
+            fbc = (fc - fb) * (1.0 / (c - b))
+        elif b - a <= NEAR:
+            fbc = _series(z, nu, discount, density, b, c, c)[1]
+        fabc = (fbc - fab) * (1.0 / (c - a))
+    fac = fab + (c - b) * fabc
+    # Back from sorted order. Each first difference is known by the node that it leaves out.
+    o, md = (fa, fbc) if a == 0.0 else (fc, fab) if c == 0.0 else (fb, fac)
+    d, om = (fa, fbc) if a == discount else (fc, fab) if c == discount else (fb, fac)
+    od = fbc if a == middle else fab if c == middle else fac
+    return Differences(o, d, om, md, od, fabc)
+
+
+@jit
+def _at_node(z: float, nu: float, discount: float, density: float, lam: float) -> tuple[complex, float, float]:
+    """K with its slope; then D = φ (M(z - b) - M(z + b)) / b and R = K + nu D, which start a series if b is not 0."""
+    square = nu * nu + 2.0 * lam
+    b = math.sqrt(abs(square))
+    if square < 0.0:
+        ratio = _complex_mills(complex(z, b))
+        value, odd = 2.0 * density * ratio.real, -2.0 * density * ratio.imag / b
+        return complex(value, -nu * value - square * odd - 2.0 * density), odd, value + nu * odd
+    plus, minus = drift_plus_root(nu, lam, b), drift_plus_root(-nu, lam, b)
+    if b == 0.0:
+        plus, minus = nu, -nu
+    far = density * mills(z + b)
+    near = density * mills(z - b) if z >= b else math.exp(lam - discount - z * plus) - density * mills(b - z)
+    slope = minus * far - plus * near - 2.0 * density
+    return complex(near + far, slope), (near - far) / b, (plus * near + minus * far) / b
+
+
+@jit
+def _series(
+    z: float, nu: float, discount: float, density: float, a: float, b: float, c: float
+) -> tuple[complex, complex, complex]:
+    """K[a], K[a, b] and K[a, b, c] for close nodes in order, from Taylor's series about their centre."""
+    centre = 0.5 * (a + c)
+    base = 0.5 * nu * nu
+    if abs(base + centre) < _SMALL_S:
+        return _series_about_zero(z, nu, density, base + a, base + b, base + c)
+    # M' = x M - 1 gives 2s (D' - D) = 2φ - z K - D and 2s (R' - R) = 2φ nu - nu D - z F, with F = nu R + 2λ D.
+    first, odd, mixed = _at_node(z, nu, discount, density, centre)
+    scale = 1.0 / (base + centre)
+    value, flow, source = first.real, nu * mixed + 2.0 * centre * odd, 2.0 * density
+    odd_excess = mixed_excess = 0.0
+    f0, f1, f2 = first, 0.0j, 0.0j
+    power0, power1, power2 = 1.0, 0.0, 0.0  # the three differences of (λ - centre)^n
+    size = 1.0
+    for n in range(1, 16):
+        odd_excess = (0.5 * (source - z * value - odd) - odd_excess) * scale
+        mixed_excess = (0.5 * (nu * (source - odd) - z * flow) - mixed_excess) * scale
+        previous, source, step = odd, 0.0, 1.0 / n
+        odd, mixed = (odd + odd_excess) * step, (mixed + mixed_excess) * step
+        value, flow = mixed - nu * odd, nu * mixed + 2.0 * (centre * odd + previous)
+        power0, power1, power2 = power0 * (a - centre), power1 * (b - centre) + power0, power2 * (c - centre) + power1
+        f0 += complex(value * power0, -flow * power0)
+        f1 += complex(value * power1, -flow * power1)
+        f2 += complex(value * power2, -flow * power2)
+        if n >= 2:
+            size *= (c - centre) / (n - 1)
+            if size < 1e-16:
+                break
+    return f0, f1, f2
+
+
+@jit
+def _series_about_zero(
+    z: float, nu: float, density: float, a: float, b: float, c: float
+) -> tuple[complex, complex, complex]:
+    """As `_series`, with nodes in s. M(z - b) = Σ m_k b^k, where (k + 1) m_(k+1) = m_(k-1) - z m_k and m_(-1) = 1."""
+    f0 = f1 = f2 = 0.0j
+    if density == 0.0:
+        return f0, f1, f2
+    a, b, c = 2.0 * a, 2.0 * b, 2.0 * c
+    if z < 4.0:
+        odd, even = 1.0, mills(z)
+        power0, power1, power2 = 1.0, 0.0, 0.0
+        for n in range(_TERMS_ABOUT_ZERO):
+            slope = -nu * even - odd
+            f0 += complex(even * power0, slope * power0)
+            f1 += complex(even * power1, slope * power1)
+            f2 += complex(even * power2, slope * power2)
+            power0, power1, power2 = power0 * a, power1 * b + power0, power2 * c + power1
+            odd = (odd - z * even) * (1.0 / (2 * n + 1))
+            even = (even - z * odd) * (1.0 / (2 * n + 2))
+        scale = 2.0 * density
+    else:
+        # Far out the recurrence is stable only downwards (Miller's method), which suits Horner's rule.
+        odd, even = 1.0, 0.5 * (z + math.sqrt(z * z + 164.0))
+        for n in range(20, -1, -1):
+            odd = (2 * n + 1) * odd + z * even
+            f0, f1, f2 = f0 * a + complex(even, -nu * even - odd), f1 * b + f0, f2 * c + f1
+            even = 2 * n * even + z * odd
+        scale = 2.0 * density / odd
+    return f0 * scale, f1 * (2.0 * scale), f2 * (4.0 * scale)
+
+
+def _weideman_coefficients() -> Floats:
+    count = 2 * _WEIDEMAN_TERMS
+    angles = np.arange(1 - count, count) * math.pi / count
+    t = _WEIDEMAN_SCALE * np.tan(0.5 * angles)
+    waves = np.cos(np.outer(np.arange(_WEIDEMAN_TERMS, 0, -1), angles))
+    return np.asarray(waves @ (np.exp(-t * t) * (_WEIDEMAN_SCALE**2 + t * t)) / (2 * count), dtype=np.float64)
+
+
+_WEIDEMAN = _weideman_coefficients()
+
+
+@jit
+def _complex_mills(x: complex) -> complex:
+    """M in the right half-plane, by Weideman's (1994) series. A kernel that called SciPy could not be cached."""
+    u = x * math.sqrt(0.5)
+    inverse = 1.0 / (_WEIDEMAN_SCALE + u)
+    ratio = (_WEIDEMAN_SCALE - u) * inverse
+    total = 0.0j
+    for n in range(_WEIDEMAN_TERMS):
+        total = total * ratio + _WEIDEMAN[n]
+    return (math.sqrt(2.0 * math.pi) * total * inverse + math.sqrt(0.5)) * inverse
