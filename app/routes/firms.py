@@ -1,3 +1,5 @@
 from fastapi import APIRouter
 
-router = APIRouter(tags=["firms"])
+from app.database import database_lifespan
+
+router = APIRouter(tags=["firms"], lifespan=database_lifespan)
