@@ -7,6 +7,15 @@ bonds of one maturity in ``leland_toft``. Units and broadcasting are those of `o
 from obligor.leland._calibrate import Calibration, calibrate
 from obligor.leland._firm import MODELS, Valuation
 from obligor.leland._price import price
-from obligor.leland._term_structure import TermStructure, term_structure
+from obligor.leland._term_structure import TermStructure, forward_spread_bp, term_structure
 
-__all__ = ["MODELS", "Calibration", "TermStructure", "Valuation", "calibrate", "price", "term_structure"]
+__all__ = [
+    "MODELS",
+    "Calibration",
+    "TermStructure",
+    "Valuation",
+    "calibrate",
+    "forward_spread_bp",
+    "price",
+    "term_structure",
+]

@@ -86,5 +86,5 @@ def _calibrate_row(equity: float, equity_vol: float, dividend_yield: float, term
     status = price_row(principal * assets, w / root_unit, payout / debt.unit, terms, out)
     if status != Status.OK or not max(abs(out[4] / equity - 1.0), abs(out[5] / equity_vol - 1.0)) < _TOLERANCE:
         return Status.OUT_OF_RANGE
-    out[15] = 1.0 if ambiguous else 0.0
+    out[4], out[5], out[15] = equity, equity_vol, 1.0 if ambiguous else 0.0
     return Status.OK

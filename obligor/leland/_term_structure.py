@@ -3,12 +3,13 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from obligor._jit import jit
 from obligor._rows import Floats, Rows, Statuses, is_positive, run_rows, store
 from obligor._status import Status
-from obligor.leland._bond import price_and_spread
+from obligor.leland._bond import bootstrap, price_and_spread
 from obligor.leland._firm import Valuation
 from obligor.leland._passage import default_probability, log_survival
 from obligor.merton._claims import log_ratio, physical_shift
@@ -41,6 +42,19 @@ def term_structure(
     state = firm.asset_value, firm.default_boundary, firm.asset_vol, firm.payout_rate, firm.recovery
     terms = rate, coupon, debt_growth, asset_risk_premium
     return run_rows(_maturity_rows, TermStructure, maturities, *state, *terms, chunk=1024)
+
+
+def forward_spread_bp(maturities: ArrayLike, spread_bp: ArrayLike, rate: float, coupon: float) -> Floats:
+    """The spread from each maturity's predecessor to it, from one firm's yield spreads at rising maturities.
+
+    Discounting at the rate plus these gives each bond its price. NaN from where no spread does.
+    """
+    times, spreads = np.array(maturities, np.float64), np.array(spread_bp, np.float64) / 1e4
+    if times.ndim != 1 or times.shape != spreads.shape or not (np.diff(times, prepend=0.0) > 0.0).all():
+        raise ValueError("expected positive, rising maturities and one spread for each")
+    forwards = np.full(len(times), np.nan)
+    bootstrap(times, spreads, float(rate), float(coupon), forwards)
+    return 1e4 * forwards
 
 
 @jit
