@@ -5,11 +5,20 @@ Series are one-dimensional and in date order. Rates and volatilities are decimal
 
 from obligor.series._calibrate import METHODS, Calibration, calibrate
 from obligor.series._fit import MIN_RETURNS
-from obligor.series._mean_reversion import MAX_LAGS, MIN_POINTS, MeanReversion, lag_limit, mean_reversion
+from obligor.series._mean_reversion import (
+    LONGEST_WALK,
+    MAX_LAGS,
+    MIN_POINTS,
+    MeanReversion,
+    default_max_lags,
+    lag_limit,
+    mean_reversion,
+)
 from obligor.series._volatility import EquityVolatility, equity_volatility, simple_returns
 from obligor.series._windows import observations_per_year
 
 __all__ = [
+    "LONGEST_WALK",
     "MAX_LAGS",
     "METHODS",
     "MIN_POINTS",
@@ -18,6 +27,7 @@ __all__ = [
     "EquityVolatility",
     "MeanReversion",
     "calibrate",
+    "default_max_lags",
     "equity_volatility",
     "lag_limit",
     "mean_reversion",

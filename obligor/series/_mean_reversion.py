@@ -19,7 +19,7 @@ MAX_LAGS = 100
 
 _LEVELS = {"p01": 0.01, "p05": 0.05, "p10": 0.10}
 # Longer series take the null distribution of this length, which moves a p-value near 10% by under 0.002.
-_LONGEST_WALK = 2500
+LONGEST_WALK = 2500
 _WALKS_PER_TASK = 500
 _LONGEST_HALF_LIFE = 2**20
 
@@ -44,6 +44,11 @@ def lag_limit(observations: int) -> int:
     return min(MAX_LAGS, (observations - 3) // 2)
 
 
+def default_max_lags(observations: int) -> int:
+    """Schwert's 12 (n / 100)^¼, and at most a quarter of the observations."""
+    return min(int(12.0 * (observations / 100.0) ** 0.25), observations // 4, MAX_LAGS)
+
+
 def mean_reversion(
     values: ArrayLike,
     *,
@@ -57,9 +62,9 @@ def mean_reversion(
     """The DF-GLS unit-root test on evenly spaced `values`, or with `log` on their logarithms.
 
     The alternative is reversion to a constant, or with `trend` to a line. Unless `lags` is given, MAIC chooses
-    between 0 and `max_lags`: by default Schwert's 12 (n / 100)^¼, and at most a quarter of the observations.
+    between 0 and `max_lags`, or `default_max_lags`.
     The p-value and critical values come from the same procedure, lag choice included, run on `simulations` Gaussian
-    random walks of the same length. They repeat exactly for one `seed`.
+    random walks of the same length, up to `LONGEST_WALK`. They repeat exactly for one `seed`.
 
     The status is TOO_FEW_OBSERVATIONS (under `MIN_POINTS`, or more lags than `lag_limit`), INVALID_INPUT (not finite),
     NON_POSITIVE_VALUE (with `log`) or CONSTANT_SERIES (no noise: a constant, a line, an exact recurrence).
@@ -68,7 +73,7 @@ def mean_reversion(
     count, choose = len(y), lags is None
     most = max_lags if lags is None else lags
     if most is None:
-        most = min(int(12.0 * (count / 100.0) ** 0.25), count // 4, MAX_LAGS)
+        most = default_max_lags(count)
     if not 0 <= most <= MAX_LAGS or simulations < 100:
         raise ValueError(f"expected 0 to {MAX_LAGS} lags and at least 100 simulations")
     if count < MIN_POINTS or most > lag_limit(count):
@@ -90,7 +95,7 @@ def mean_reversion(
     if math.isnan(statistic):
         return MeanReversion(Status.CONSTANT_SERIES, count)
 
-    null = _null_distribution(min(count, _LONGEST_WALK), trend, most, choose, simulations, seed)
+    null = _null_distribution(min(count, LONGEST_WALK), trend, most, choose, simulations, seed)
     chosen = int(found[0, 1])
     level, half_life = _reversion(y, trend, chosen)
     with np.errstate(over="ignore"):
