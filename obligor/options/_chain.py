@@ -108,7 +108,7 @@ def read_chain(
 
     def point(delta: float) -> DeltaPoint | None:
         target = -float(ndtri(delta))
-        found = _bracket(d1[smile] - target, moneyness[smile])
+        found = _bracket(np.log(moneyness[smile]), u[smile], target)
         if found is None:
             return None
         ends, weights = smile[found[0]], found[1]
@@ -174,12 +174,19 @@ def _is_convex(strike: Floats, put: Floats, slack: Floats) -> Flags:
     return convex
 
 
-def _bracket(excess: Floats, moneyness: Floats) -> tuple[Positions, Floats] | None:
-    """The neighbours nearest the money between which `excess` falls through zero, and their weights."""
-    excess = np.where(np.abs(excess) < 1e-6, 0.0, excess)  # a quote struck at the delta brackets it
+def _bracket(k: Floats, u: Floats, d1: float) -> tuple[Positions, Floats] | None:
+    """The neighbours nearest the money whose own d1 are on either side of this one, and their weights.
+
+    Between them volatility is linear in the log strike `k`.
+    """
+    excess = 0.5 * u - k / u - d1
+    excess[np.abs(excess) < 1e-6] = 0.0  # a quote struck at the delta brackets it
     lower = np.flatnonzero((excess[:-1] >= 0.0) & (excess[1:] <= 0.0) & (excess[:-1] > excess[1:]))
     if not len(lower):
         return None
-    first = lower[np.argmin(np.abs(np.log(moneyness[lower] * moneyness[lower + 1])))]
-    share = excess[first] / (excess[first] - excess[first + 1])
-    return np.array([first, first + 1]), np.array([1.0 - share, share])
+    i = lower[np.argmin(np.abs(k[lower] + k[lower + 1]))]
+    # u times the excess is a quadratic in the share of the way from one to the other.
+    start, end, bend = u[i] * excess[i], u[i + 1] * excess[i + 1], 0.5 * (u[i + 1] - u[i]) ** 2
+    fall = start - end + bend
+    share = 2.0 * start / (fall + math.sqrt(max(fall * fall - 4.0 * bend * start, 0.0)))
+    return np.array([i, i + 1]), np.array([1.0 - share, share])

@@ -1,14 +1,32 @@
-"""Independent calculations: mpmath quadrature of each payoff, and textbook formulas in SciPy."""
+"""Independent calculations: mpmath quadrature of each payoff, textbook formulas in SciPy, and QuantLib."""
 
 import mpmath as mp
 import numpy as np
+import QuantLib as ql
 from scipy.special import ndtr
+
+TODAY = ql.Date(2, 1, 2026)
 
 
 def black(forward, strike, vol, expiry, rate, is_call):
     u, side = vol * np.sqrt(expiry), np.where(is_call, 1, -1)
     d1 = np.log(forward / strike) / u + u / 2
     return np.exp(-rate * expiry) * side * (forward * ndtr(side * d1) - strike * ndtr(side * (d1 - u)))
+
+
+def process(spot, vol, rate, dividend_yield=0.0):
+    ql.Settings.instance().evaluationDate = TODAY
+    days = ql.Actual365Fixed()
+    dividends, rates = (ql.YieldTermStructureHandle(ql.FlatForward(TODAY, r, days)) for r in (dividend_yield, rate))
+    vols = ql.BlackVolTermStructureHandle(ql.BlackConstantVol(TODAY, ql.NullCalendar(), vol, days))
+    return ql.BlackScholesMertonProcess(ql.QuoteHandle(ql.SimpleQuote(spot)), dividends, rates, vols)
+
+
+def american(spot, strike, is_call, vol, days, rate, dividend_yield):
+    payoff = ql.PlainVanillaPayoff(ql.Option.Call if is_call else ql.Option.Put, float(strike))
+    option = ql.VanillaOption(payoff, ql.AmericanExercise(TODAY, TODAY + days))
+    option.setPricingEngine(ql.QdFpAmericanEngine(process(spot, vol, rate, dividend_yield)))
+    return option.NPV()
 
 
 def _root(function, low, high):

@@ -9,16 +9,7 @@ from obligor import Status, options
 from obligor.options._bivariate import bivariate_cdf
 from tests.options import oracle
 
-TODAY = ql.Date(2, 1, 2026)
 CORRELATIONS = [-0.999999, -0.93, -0.51, -0.5, -0.319, -0.189, 0.0, 0.189, 0.319, 0.5, 0.51, 0.75, 0.99, 0.999999]
-
-
-def process(spot, vol, rate, dividend_yield=0.0):
-    ql.Settings.instance().evaluationDate = TODAY
-    days = ql.Actual365Fixed()
-    dividends, rates = (ql.YieldTermStructureHandle(ql.FlatForward(TODAY, r, days)) for r in (dividend_yield, rate))
-    vols = ql.BlackVolTermStructureHandle(ql.BlackConstantVol(TODAY, ql.NullCalendar(), vol, days))
-    return ql.BlackScholesMertonProcess(ql.QuoteHandle(ql.SimpleQuote(spot)), dividends, rates, vols)
 
 
 def out_of_the_money(smile):
@@ -53,11 +44,11 @@ def test_compound_options_match_quantlib(asset_vol, debt, days, moneyness):
     for kind, price in [(ql.Option.Put, ours.put_price), (ql.Option.Call, ours.call_price)]:
         option = ql.CompoundOption(
             ql.PlainVanillaPayoff(kind, moneyness * equity * np.exp(rate * expiry)),
-            ql.EuropeanExercise(TODAY + days),
+            ql.EuropeanExercise(oracle.TODAY + days),
             ql.PlainVanillaPayoff(ql.Option.Call, debt),
-            ql.EuropeanExercise(TODAY + 5 * 365),
+            ql.EuropeanExercise(oracle.TODAY + 5 * 365),
         )
-        option.setPricingEngine(ql.AnalyticCompoundOptionEngine(process(100, asset_vol, rate)))
+        option.setPricingEngine(ql.AnalyticCompoundOptionEngine(oracle.process(100, asset_vol, rate)))
         # QuantLib's engine uses Drezner's six-digit bivariate normal, on assets of 100.
         assert price * equity == pytest.approx(option.NPV(), abs=1e-4)
 
@@ -145,10 +136,8 @@ def test_a_price_at_or_past_a_bound_has_no_volatility(price, is_call):
     [(100, False, 61, 0), (112, False, 365, 0.01), (95, True, 365, 0.09)],
 )
 def test_american_volatility_matches_quantlib(strike, is_call, days, dividend_yield):
-    payoff = ql.PlainVanillaPayoff(ql.Option.Call if is_call else ql.Option.Put, strike)
-    option = ql.VanillaOption(payoff, ql.AmericanExercise(TODAY, TODAY + days))
-    option.setPricingEngine(ql.QdFpAmericanEngine(process(100, 0.3, 0.05, dividend_yield)))
+    price = oracle.american(100, strike, is_call, 0.3, days, 0.05, dividend_yield)
     terms = {"forward": 100 * np.exp((0.05 - dividend_yield) * days / 365), "option_expiry": days / 365, "rate": 0.05}
-    american = options.implied_vol(option.NPV(), strike, is_call, american_spot=100, **terms)
+    american = options.implied_vol(price, strike, is_call, american_spot=100, **terms)
     assert american.implied_vol == pytest.approx(0.3, abs=2e-4)
-    assert options.implied_vol(option.NPV(), strike, is_call, **terms).implied_vol > 0.303
+    assert options.implied_vol(price, strike, is_call, **terms).implied_vol > 0.303
