@@ -70,7 +70,9 @@ def default_loss(
     variance = squares - 2.0 * quantile_pd * cross + quantile_pd**2 * np.sum(imbalance[::2] ** 2)
     near_quantile = loss * quantile_pd
     value_at_risk = near_quantile / near_quantile.sum() * risk.value_at_risk
-    errors = loss * np.sqrt(np.maximum(variance, 0.0))
+    # A position never drawn in the tail shows no variance. It may be out by one scenario, or by all its defaults.
+    unseen = np.minimum(pd / (1.0 - confidence), in_tail.max())
+    errors = loss * np.where(tail_pd > 0.0, np.sqrt(np.maximum(variance, 0.0)), unseen)
     return DefaultLoss(sample, risk, Contributions(loss * pd, value_at_risk, loss * tail_pd, errors))
 
 

@@ -140,6 +140,12 @@ def test_defaults_too_rare_to_draw_still_count_in_the_shortfall():
     assert risk.expected_shortfall == pytest.approx(60e-20 / 0.01, rel=1e-7, abs=0)
 
 
+def test_a_position_never_drawn_has_an_error_that_covers_its_true_contribution():
+    parts = default_loss([1, 1e6], [0.2, 1e-12], 0, 0.1).contributions
+    assert parts.expected_shortfall[1] == 0
+    assert parts.expected_shortfall_error[1] == pytest.approx(1e6 * 1e-12 / 0.01)  # each default is in the tail
+
+
 @pytest.mark.parametrize("unit", [1e-200, 0.1, 1e200])
 def test_the_unit_of_money_changes_nothing(unit):
     losses, pd, correlation = lumpy_book()
