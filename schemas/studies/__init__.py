@@ -1,0 +1,1 @@
+"""The studies of whether a model fits the market."""

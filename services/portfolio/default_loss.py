@@ -1,0 +1,138 @@
+"""portfolio/default-loss."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from obligor import portfolio
+from schemas import portfolio as schemas
+from schemas.base import Notice
+from services.operations import Document, TableAnalysis
+from services.portfolio.probabilities import default_probabilities
+from services.simulation import SizeLimit, histogram
+from services.tables import Table
+from services.upstream import Selection, prefer_outputs
+
+_NAME = "portfolio/default-loss"
+_SCENARIOS = SizeLimit(_NAME, "scenarios", "scenarios", direct=10**6, job=5 * 10**6)
+_WORK = SizeLimit(_NAME, "scenarios", "rows × scenarios", direct=2 * 10**9, job=10**11)
+_LEVELS = (0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
+_FEW_SCENARIOS = 50
+
+
+def _check_size(table: Table, options: schemas.DefaultLossOptions, *, direct: bool = True) -> None:
+    _SCENARIOS.check(options.scenarios, direct=direct)
+    _WORK.check(len(table) * options.scenarios, direct=direct)
+
+
+def _run(table: Table, options: schemas.DefaultLossOptions) -> Document:
+    _check_size(table, options, direct=False)
+    selection = Selection(table)
+    selection.require_valid(["firm_id", "name", "exposure", "recovery", "correlation"])
+    selection.require_rows()
+    probabilities = default_probabilities(selection, options.measure)
+    positions = _positions(selection, probabilities.values)
+    book: dict[str, Any] = {name: positions[name].to_numpy() for name in ("exposure", "pd", "recovery", "correlation")}
+    issuer, settings = positions["issuer"].to_numpy(), options.model_dump(exclude={"measure"})
+    result = portfolio.default_loss(**book, issuer=issuer, **settings)
+    sample, exposure = result.sample, table.numbers("exposure")
+    contributions = _contributions(positions, result.contributions, probabilities.measure)
+    return {
+        "expected_loss": sample.expected_loss,
+        **_tail_level(result.risk),
+        "simulated_expected_loss": sample.mean,
+        "simulated_expected_loss_error": sample.mean_error,
+        "standard_deviation": sample.standard_deviation,
+        "economic_capital": result.risk.value_at_risk - sample.expected_loss,
+        "large_portfolio_value_at_risk": portfolio.large_portfolio_loss(**book, confidence=options.confidence),
+        "exposure": exposure[selection.used].sum(),
+        "exposure_left_out": exposure[~selection.used & (exposure >= 0) & (exposure <= 1e200)].sum(),
+        "issuers": len(contributions),
+        "measure": probabilities.measure,
+        "pd_sources": probabilities.sources,
+        "scenarios": len(sample.losses),
+        "seed": options.seed,
+        **selection.account([*probabilities.warnings, *_warnings(positions, result)]),
+        "tail": [_tail_level(sample.tail_risk(level)) for level in _LEVELS],
+        "histogram": histogram(sample.losses, sample.probabilities, up_to=sample.quantile(0.9999)),
+        "contributions": contributions,
+    }
+
+
+def _positions(selection: Selection, pd: np.ndarray) -> pl.DataFrame:
+    """The rows in use. `issuer` is the first row of the same issuer; a row with no id or name is its own."""
+    frame = selection.table.frame.with_columns(pd=pd).with_row_index("row", offset=1).filter(selection.used)
+    # A row with only a name belongs to the firm that has that name elsewhere in the table.
+    namesake = pl.when(pl.col("name").is_not_null()).then(pl.col("firm_id").min().over("name"))
+    frame = frame.with_columns(key=pl.coalesce("firm_id", namesake, "name"))
+    frame = frame.with_columns(issuer=pl.when(pl.col("key").is_null()).then("row").otherwise(pl.min("row").over("key")))
+    differing = np.zeros(len(selection.table), np.bool_)
+    differing[selection.used] = frame.select(pl.col("correlation").n_unique().over("issuer") > 1).to_series()
+    selection.table.refuse(differing, "correlation", "The positions of one issuer must have the same correlation.")
+    return frame
+
+
+def _tail_level(risk: portfolio.TailRisk) -> dict[str, Any]:
+    return {name: getattr(risk, name) for name in schemas.TailLevel.model_fields}
+
+
+def _contributions(positions: pl.DataFrame, parts: portfolio.Contributions, measure: str) -> pl.DataFrame:
+    # Errors add too, as an issuer's positions default together. Summed in row order, which no thread count changes.
+    _, issuer = np.unique(positions["issuer"].to_numpy(), return_inverse=True)
+    figures = {"exposure": positions["exposure"].to_numpy(), **vars(parts)}
+    unused = "pd_risk_neutral" if measure == "physical" else "pd_physical"
+    return (
+        positions.group_by("issuer")
+        .agg(pl.col("firm_id", "name").drop_nulls().first(), pl.min("row"), pl.max("pd"), positions=pl.len())
+        .sort("issuer")
+        .with_columns(pl.lit(None).alias(unused), **{name: np.bincount(issuer, v) for name, v in figures.items()})
+        .rename({"pd": f"pd_{measure}"})
+        .select(*schemas.Contribution.model_fields)
+        .sort("expected_shortfall", descending=True, maintain_order=True)
+    )
+
+
+def _warnings(positions: pl.DataFrame, result: portfolio.DefaultLoss) -> Iterator[Notice]:
+    risk, parts = result.risk, result.contributions
+    if len(uneven := positions.filter(pl.max("pd").over("issuer") > pl.min("pd").over("issuer") * (1 + 1e-9))):
+        yield Notice(
+            code="issuer_probabilities_differ",
+            message=f"The positions of {uneven['key'][0][:60]} differ in default probability, as in "
+            f"{uneven['issuer'].n_unique():,} issuers in all. They share one asset value: the safer default only with "
+            "the riskier. If the rows are different dates of one holding, send one date.",
+        )
+    if risk.value_at_risk == 0.0 and risk.expected_shortfall > 0.0:
+        message = (
+            "Any loss at all is rarer than 1 - confidence, so the value at risk is 0. Read the expected shortfall."
+        )
+        yield Notice(code="zero_value_at_risk", message=message)
+    unseen = float(parts.expected_shortfall_error[parts.expected_shortfall == 0.0].sum())
+    if risk.tail_scenarios < _FEW_SCENARIOS:
+        message = f"The tail rests on about {risk.tail_scenarios:.0f} scenarios, too few to trust even the errors."
+        yield Notice(code="few_tail_scenarios", message=f"{message} Raise scenarios, or lower confidence.")
+    elif unseen > max(risk.expected_shortfall_error, 1e-3 * risk.expected_shortfall):
+        message = f"Defaults too rare to have been drawn may add up to about {unseen:.3g} to the expected shortfall."
+        yield Notice(code="rare_defaults", message=f"{message} Raise scenarios.")
+
+
+DEFAULT_LOSS = TableAnalysis(
+    name=_NAME,
+    summary="Expected loss, value at risk, expected shortfall and each issuer's part in them",
+    description="Simulates defaults with one normal factor. Each row is an `exposure` with a default probability, a "
+    "spread, or the inputs of `merton/calibrate` or `merton/price`; a batch's answer will do as it is. Rows with one "
+    f"`firm_id` default together. Rows × scenarios may be {_WORK.direct:,}, or {_WORK.job:,} in a job.",
+    row=schemas.Position,
+    options=schemas.DefaultLossOptions,
+    answer=schemas.DefaultLossAnswer,
+    run=_run,
+    example=[
+        {"firm_id": "ALDER", "exposure": 40, "pd_physical": 0.004},
+        {"firm_id": "BIRCH", "exposure": 15, "pd_physical": 0.03},
+        {"firm_id": "BIRCH", "exposure": 10, "pd_physical": 0.03, "recovery": 0.2},
+        {"firm_id": "CEDAR", "exposure": 35, "equity": 30, "equity_vol": 0.7, "debt": 90, "rate": 0.04},
+    ],
+    reshape=prefer_outputs(schemas.Position),
+    limit_direct=_check_size,
+)
