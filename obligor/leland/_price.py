@@ -68,6 +68,8 @@ def price_row(assets: float, asset_vol: float, payout: float, terms: Floats, out
     beta = boundary(edge, w)
     if math.isnan(beta):
         return Status.NO_DEFAULT_BOUNDARY
+    if not is_positive(beta * principal):
+        return Status.OUT_OF_RANGE
     store(out, (assets, asset_vol, payout, beta * principal))
     if assets <= beta * principal:
         return Status.IN_DEFAULT

@@ -106,6 +106,14 @@ def test_perpetual_debt_without_growth_is_leland_1994():
     )
 
 
+def test_the_boundary_has_the_shape_of_the_papers_figure_1():
+    # Section 2.1: under the principal at every volatility, and falling from 1% on.
+    terms = {"debt_growth": 0, "issue_maturity": 5, "default_cost": 0.4}
+    boundary = leland.price(10, np.linspace(0.01, 1, 100), 0.05, 1, 0.06, **terms).default_boundary
+    assert (boundary < 1).all()
+    assert (np.diff(boundary) < 0).all()
+
+
 def test_default_probability_is_quantlibs_one_touch():
     result = leland.price(1.2, debt=1, horizon=3, **FIRM)
     today, days = ql.Settings.instance().evaluationDate, ql.Actual365Fixed()
@@ -198,6 +206,7 @@ def test_limited_liability_fails_exactly_where_the_papers_equity_dips_below_zero
         ({"coupon": -0.5}, Status.NO_DEFAULT_BOUNDARY),
         ({"asset_value": 0.94, "asset_vol": 0.002, "rate": 0.06, "payout_rate": 0.01}, Status.NEGATIVE_EQUITY),
         ({"rate": -1, "issue_maturity": 1000}, Status.OUT_OF_RANGE),
+        ({"debt": 1.7e308, "coupon": 1}, Status.OUT_OF_RANGE),
         ({"asset_vol": 0}, Status.INVALID_INPUT),
         ({"debt": -1}, Status.INVALID_INPUT),
         ({"tax_rate": 1}, Status.INVALID_INPUT),
