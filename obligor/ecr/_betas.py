@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from obligor._jit import jit
@@ -35,6 +36,14 @@ class Alphas(NamedTuple):
     alpha6: ArrayLike | None = None
     alpha7: ArrayLike | None = None
 
+    def filled(self, has_duration: ArrayLike = True) -> list[Floats]:
+        """The seven that are used, for bonds with or without a duration."""
+        given = [np.asarray(np.nan if alpha is None else alpha, np.float64) for alpha in self]
+        pairs = zip(EQUITY_ALPHAS_WITH_DURATION, (*EQUITY_ALPHAS, 0.0), strict=True)
+        defaults: list[float | Floats] = [*RATE_ALPHAS, *(np.where(has_duration, one, other) for one, other in pairs)]
+        defaults[6] = defaults[6] * np.isnan(given[3] + given[4] + given[5])
+        return [np.where(np.isnan(alpha), default, alpha) for alpha, default in zip(given, defaults, strict=True)]
+
 
 BUILT_IN = Alphas()
 
@@ -50,15 +59,14 @@ def betas(oas_bp: ArrayLike, duration: ArrayLike | None = None, *, alphas: Alpha
 
     Without a duration the built-in equity curve is one fitted without it. A spread of zero or less has betas 1 and 0.
     """
-    return run_rows(_beta_rows, Betas, oas_bp, duration, *alphas)
+    has_duration = duration is not None and ~np.isnan(np.asarray(duration, np.float64))
+    return run_rows(_beta_rows, Betas, oas_bp, duration, *alphas.filled(has_duration))
 
 
 @jit
 def _beta_rows(rows: Floats, out: Floats, status: Statuses) -> None:
     for i in range(len(rows)):
         oas_bp, duration, a1, a2, a3, a4, a5, a6, a7 = rows[i]
-        a1, a2, a3 = _or(a1, RATE_ALPHAS[0]), _or(a2, RATE_ALPHAS[1]), _or(a3, RATE_ALPHAS[2])
-        a4, a5, a6, a7 = equity_alphas(a4, a5, a6, a7, not math.isnan(duration))
         speed = a5 if a7 == 0.0 else a5 + a7 * duration
         valid = math.isfinite(oas_bp) and (math.isnan(duration) or 0.0 <= duration < math.inf)
         if not (valid and is_curve(abs(a1), a2, a3) and is_curve(a4, speed, a6)):
@@ -77,20 +85,3 @@ def saturation(x: float, power: float) -> float:
 @jit
 def is_curve(height: float, speed: float, power: float) -> bool:
     return 0.0 <= height < math.inf and is_positive(speed) and is_positive(power)
-
-
-@jit
-def equity_alphas(a4: float, a5: float, a6: float, a7: float, has_duration: bool) -> tuple[float, float, float, float]:
-    """alpha4 to alpha7, with those that are NaN filled in."""
-    if not (math.isnan(a4) or math.isnan(a5) or math.isnan(a6)):
-        return a4, a5, a6, _or(a7, 0.0)
-    b4, b5, b6 = EQUITY_ALPHAS
-    b7 = 0.0
-    if has_duration:
-        b4, b5, b6, b7 = EQUITY_ALPHAS_WITH_DURATION
-    return _or(a4, b4), _or(a5, b5), _or(a6, b6), _or(a7, b7)
-
-
-@jit
-def _or(value: float, default: float) -> float:
-    return default if math.isnan(value) else value

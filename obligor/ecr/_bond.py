@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from obligor._jit import jit
 from obligor._rows import Floats, is_positive
-from obligor.ecr._betas import BP, equity_alphas, is_curve, saturation
+from obligor.ecr._betas import BP, is_curve, saturation
 
 
 class Bond(NamedTuple):
@@ -25,9 +25,8 @@ class Bond(NamedTuple):
 def read_bond(row: Floats) -> tuple[Bond, bool]:
     """The bond in the first ten inputs of a row, and whether they are valid."""
     oas_bp, duration, coupon, maturity, frequency, rate, a4, a5, a6, a7 = row[:10]
-    a4, a5, a6, a7 = equity_alphas(a4, a5, a6, a7, True)
     spread = oas_bp * BP
-    if math.isnan(coupon) and math.isnan(maturity):
+    if math.isnan(coupon) or math.isnan(maturity):
         bond = Bond(spread, a4, a5, a6, a7, duration, 0.0, 1.0, 1.0, 0.0)
         return bond, math.isfinite(spread) and is_positive(duration) and is_curve(a4, a5 + a7 * duration, a6)
     if math.isnan(rate):

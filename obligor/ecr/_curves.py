@@ -9,11 +9,11 @@ from scipy.optimize import least_squares, lsq_linear
 
 from obligor._rows import Floats
 from obligor._status import Status
-from obligor.ecr._betas import BP, EQUITY_ALPHAS, EQUITY_ALPHAS_WITH_DURATION, RATE_ALPHAS, Alphas
+from obligor.ecr._betas import BP, EQUITY_ALPHAS, EQUITY_ALPHAS_WITH_DURATION, RATE_ALPHAS
 from obligor.ecr._regression import explained_share, group_sums, is_regular
 from obligor.ecr._scatter import Cells, leverage_weights
 
-MIN_RETURNS = 50
+_FEWEST_RETURNS = 50
 _FEWEST_SPREADS = 4  # each curve has three parameters
 _FEWEST_CLUSTERS = 10
 # The search is in the logarithms of alpha1 to alpha6, and of alpha5 + alpha7 D at the longest D in place of alpha7.
@@ -37,9 +37,6 @@ class AlphaFit:
     uses_duration: bool = False
     r_squared: float = np.nan
     outliers: int = 0  # returns that bounded influence gave no weight
-
-    def as_alphas(self) -> Alphas:
-        return Alphas(*self.alphas)
 
 
 @dataclass(frozen=True)
@@ -95,7 +92,7 @@ def fit_alphas(
         raise ValueError("inputs must be finite, and durations not negative")
     used = columns[0] > 1e-100
     spread_bp, bond, government, equity, years = np.ascontiguousarray(columns[:, used])
-    if len(bond) < MIN_RETURNS:
+    if len(bond) < _FEWEST_RETURNS:
         return AlphaFit(Status.TOO_FEW_OBSERVATIONS)
     drivers = np.array([government, equity])
     if len(np.unique(spread_bp)) < _FEWEST_SPREADS or not is_regular(_gram(drivers, drivers)):

@@ -45,7 +45,7 @@ class SpreadDistribution(Rows):
     p75_bp: Floats
     p95_bp: Floats
     p99_bp: Floats
-    probability_zero: Floats  # that the spread reaches zero by ending there, which takes alpha6 < 1
+    probability_zero: Floats  # of ending at zero, which takes alpha6 < 1
     initial_duration: Floats
 
 
@@ -67,8 +67,8 @@ def spread_distribution(
     alphas: Alphas = BUILT_IN,
 ) -> SpreadDistribution:
     """The mean and quantiles of the spread. ln(1 + equity return) has mean (drift - σ²/2) h and variance σ² h."""
-    inputs = oas_bp, *terms, *alphas[3:], equity_vol, horizon, equity_drift
-    return run_rows(_distribution_rows, SpreadDistribution, *inputs, chunk=256)
+    inputs = oas_bp, *terms, *alphas.filled()[3:], equity_vol, horizon, equity_drift
+    return run_rows(_distribution_rows, SpreadDistribution, *inputs, chunk=512)
 
 
 def spread_level(
@@ -82,8 +82,8 @@ def spread_level(
     alphas: Alphas = BUILT_IN,
 ) -> SpreadLevel:
     """The distribution of `spread_distribution` at a spread of `level_bp`, which is zero or more."""
-    inputs = oas_bp, *terms, *alphas[3:], equity_vol, horizon, equity_drift, level_bp
-    return run_rows(_level_rows, SpreadLevel, *inputs, chunk=256)
+    inputs = oas_bp, *terms, *alphas.filled()[3:], equity_vol, horizon, equity_drift, level_bp
+    return run_rows(_level_rows, SpreadLevel, *inputs, chunk=512)
 
 
 def density_grid(
@@ -100,8 +100,8 @@ def density_grid(
 
     They are close together both in probability and in log spread. There are none if the spread cannot move.
     """
-    scores = np.linspace(-5.0, 5.0, 4 * points)
-    inputs = oas_bp, *terms, *alphas[3:], equity_vol, horizon, equity_drift, scores
+    scores = np.linspace(-5.0, 5.0, points)
+    inputs = oas_bp, *terms, *alphas.filled()[3:], equity_vol, horizon, equity_drift, scores
     spreads = run_rows(_score_rows, _Quantile, *inputs).oas_bp
     positive = spreads > FLOOR / BP
     logs, scores = np.log(spreads[positive]), scores[positive]

@@ -1,7 +1,7 @@
 """The volatility of a bond portfolio under the factor model, in time and memory linear in its positions."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,12 @@ class Loadings:
     factor: Codes
     loading: Floats
 
+    def scaled(self, by_position: Floats) -> "Loadings":
+        return replace(self, loading=self.loading * by_position[self.position])
+
+    def renumbered(self, first_factor: int) -> "Loadings":
+        return replace(self, factor=self.factor + first_factor)
+
 
 @dataclass(frozen=True)
 class PortfolioRisk:
@@ -29,7 +35,6 @@ class PortfolioRisk:
     volatility: float
     exposure: Floats  # by factor
     factor_contribution: Floats  # which leave out the last two sources
-    issuer_exposure: Floats  # to one standard deviation of its specific equity return
     standalone: Floats  # the volatility of each of RISK_SOURCES alone
     contribution: Floats  # a row for each of RISK_SOURCES, a column for each position
     marginal: Floats  # the change in volatility per unit added to each position; NaN where the volatility is zero
@@ -105,7 +110,6 @@ def portfolio_risk(
         volatility * unit,
         exposure * unit,
         exposure * pull * per_variance,
-        by_issuer * unit,
         standalone * unit,
         weight * with_portfolio * per_variance,
         with_portfolio.sum(axis=0) / (volatility or math.nan),

@@ -40,7 +40,7 @@ def spread_shock(
     oas_bp: ArrayLike, terms: BondTerms, equity_return: ArrayLike, *, alphas: Alphas = BUILT_IN
 ) -> SpreadShock:
     """The spread and the bond's simple return after a simple `equity_return`. A spread of zero or less stays put."""
-    return run_rows(_shock_rows, SpreadShock, oas_bp, *terms, *alphas[3:], equity_return, chunk=1024)
+    return run_rows(_shock_rows, SpreadShock, oas_bp, *terms, *alphas.filled()[3:], equity_return, chunk=1024)
 
 
 @jit

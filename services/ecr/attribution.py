@@ -1,0 +1,127 @@
+"""A panel's returns split by source, with the spread factors that the split estimates."""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from obligor import ecr, series
+from obligor._rows import Floats
+from obligor.ecr._regression import Codes
+from schemas.base import Notice
+from schemas.ecr.panel import AttributedReturn, EcrAttribution, EcrAttributionOptions, EcrAttributionRow
+from schemas.ecr.risk import MAX_FACTORS
+from services.ecr.tables import (
+    PANEL_WARNINGS,
+    RETURNS,
+    bond_betas,
+    encode,
+    example_panel,
+    notices,
+    spread_factor_names,
+    usable_rows,
+)
+from services.errors import InvalidInput
+from services.operations import Document, TableAnalysis
+from services.tables import Table
+
+_MODELS = ("rates_only", "rates_and_spreads", "two_betas", "full_model")
+_PARTS = ("rate_part", "equity_part", "spread_part", "residual")
+_MAX_FACTOR_PERIODS = 2_000_000
+_FEW_BONDS = 5
+
+
+def _attribution(table: Table, options: EcrAttributionOptions) -> Document:
+    clock = "period" if table.has("period") else "date"
+    usable = usable_rows(table, (clock,), skip_invalid=options.skip_invalid_rows)
+    if not table.has(clock):
+        raise InvalidInput("Give each return's date or period.", field="date", code="missing_column")
+    beta_rate, beta_equity, warnings = bond_betas(table, usable)
+    warnings += notices(PANEL_WARNINGS[-1:], {name: table.numbers(name) for name in RETURNS}, usable)
+    frame = table.frame.with_row_index("row", 1).filter(usable)
+    frame = frame.with_columns(spread_factor_names(frame), period=pl.col(clock).cast(pl.String))
+    (periods, period), (factors, factor) = encode(frame["period"]), encode(frame["spread_factor"])
+    if len(factors) > MAX_FACTORS or len(factors) * len(periods) > _MAX_FACTOR_PERIODS:
+        raise InvalidInput(
+            f"There are {len(factors):,} pairs of sector and rating over {len(periods):,} periods. The limits are "
+            f"{MAX_FACTORS:,} pairs, and {_MAX_FACTOR_PERIODS:,} pairs times periods.",
+            field="sector",
+        )
+
+    bond, government, equity = (frame[name].to_numpy() for name in RETURNS)
+    duration = frame["spread_duration"].fill_null(frame["duration"]).to_numpy()
+    result = ecr.attribute(
+        bond, government, equity, beta_rate, beta_equity, duration, period, factor, min_bonds=options.min_bonds
+    )
+    per_year = options.periods_per_year or _periods_per_year(frame, len(periods))
+    covariance = per_year * ecr.factor_covariance(result.factor_move)
+    known = ~np.isnan(np.diag(covariance))
+    held = np.nonzero(result.factor_count)
+    moves: dict[str, Any] = {"count": result.factor_count[held], "move_bp": 1e4 * result.factor_move[held]}
+    figures = {"beta_rate": beta_rate, "beta_equity": beta_equity} | {name: getattr(result, name) for name in _PARTS}
+    returns = frame.hstack(pl.DataFrame(figures)).select(list(AttributedReturn.model_fields))
+    return {
+        "r_squared": _comparison(None, len(frame), result.r_squared()),
+        "r_squared_by_rating": _by_rating(frame, result),
+        "factor_returns": pl.DataFrame(
+            {"period": periods.gather(held[0]), "spread_factor": factors.gather(held[1]), **moves}
+        ),
+        "factor_model": {"spread_factors": factors.filter(known).to_list(), "covariance": covariance[known][:, known]},
+        "periods_per_year": per_year,
+        "returns": returns if options.include_returns else None,
+        "skipped_rows": len(table) - len(frame),
+        "warnings": warnings + _factor_warnings(moves["count"], moves["move_bp"], factors.filter(~known)),
+    }
+
+
+def _periods_per_year(frame: pl.DataFrame, periods: int) -> float:
+    dates = frame.group_by("period").agg(pl.col("date").max())["date"].drop_nulls().unique().sort()
+    return series.observations_per_year(dates.to_numpy()) if len(dates) == periods > 1 else 12.0
+
+
+def _comparison(rating: str | None, count: int, r_squared: list[float]) -> dict[str, Any]:
+    return {"rating": rating, "count": count, **dict(zip(_MODELS, r_squared, strict=True))}
+
+
+def _by_rating(frame: pl.DataFrame, result: ecr.Attribution) -> list[dict[str, Any]]:
+    rated = frame.select("rating", "oas_bp").with_row_index().drop_nulls("rating")
+    groups = rated.group_by("rating").agg("index", pl.col("oas_bp").mean()).sort("oas_bp", "rating")
+    return [
+        _comparison(rating, len(rows), result.r_squared(rows.to_numpy()))
+        for rating, rows in zip(groups["rating"], groups["index"], strict=True)
+    ]
+
+
+def _factor_warnings(count: Codes, move: Floats, left_out: pl.Series) -> list[Notice]:
+    warnings, estimated = [], ~np.isnan(move)
+    if not estimated.all():
+        message = (
+            f"{count[~estimated].sum():,} returns have no spread part, as their factor has fewer than min_bonds bonds "
+            "in their period. Bonds of one period must share its date."
+        )
+        warnings.append(Notice(code="too_few_bonds", message=message))
+    if count[estimated].sum() < _FEW_BONDS * estimated.sum():
+        message = (
+            f"A spread factor's move rests on fewer than {_FEW_BONDS} bonds on average, so it takes up much of their "
+            "own noise. Its volatility and the R² with spread factors are overstated."
+        )
+        warnings.append(Notice(code="thin_spread_factors", message=message))
+    if len(left_out):
+        names = ", ".join(left_out[:5]) + (" and others" if len(left_out) > 5 else "")
+        message = f"The covariance leaves out {names}, for want of a move in two periods."
+        warnings.append(Notice(code="too_few_periods", message=message))
+    return warnings
+
+
+ATTRIBUTION = TableAnalysis(
+    name="ecr/attribution",
+    summary="Bond returns split into rate, equity, spread and residual parts",
+    description="One row is one bond over one period, with its `date` or `period`. What the two betas leave gives the "
+    "move of a spread factor for each sector and rating in each period. The answer compares the R² of four models by "
+    "rating, and has the factors' covariance in the form that `ecr/portfolio-risk` takes.",
+    row=EcrAttributionRow,
+    options=EcrAttributionOptions,
+    answer=EcrAttribution,
+    run=_attribution,
+    example=example_panel(),
+)
