@@ -1,3 +1,184 @@
-from fastapi import APIRouter
+"""The routes of jobs: one to submit each operation, and those that follow a job."""
 
-router = APIRouter(tags=["jobs"])
+import itertools
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from contextlib import ExitStack, asynccontextmanager
+from typing import Annotated
+
+from fastapi import APIRouter, FastAPI, Path, Request, Response
+from fastapi.responses import StreamingResponse
+from starlette.concurrency import run_in_threadpool
+
+from app import openapi
+from app.bodies import OBJECT_LIMITS, read_query, read_upload
+from app.database import database_of
+from app.heavy import run_heavy
+from app.problems import PROBLEM_JSON
+from app.settings import Settings
+from app.table_responses import HEADERS, format_headers, reading_headers
+from db.jobs.parts import PartsGone
+from db.jobs.records import StoredJob
+from schemas.jobs import Job, JobList, JobListOptions
+from schemas.problem import Problem
+from services.catalog import OPERATIONS
+from services.errors import Conflict, NotAcceptable, NotFound, UnsupportedMedia
+from services.jobs import results
+from services.jobs.desk import KEY_HEADER, KEY_PATTERN, Accepted, Desk
+from services.jobs.runner import Runner
+from services.jobs.stored import Plan
+from services.operations import ObjectAnalysis, Operation
+from services.tables import JOB_LIMITS, Format, negotiate
+from services.validation import check_option_names, parse_options
+
+# Two, so that one long analysis does not hold up every other job.
+EMBEDDED_SLOTS = 2
+
+JobId = Annotated[str, Path(alias="id", description="As given when the job was accepted")]
+_KEY = {
+    "name": KEY_HEADER,
+    "in": "header",
+    "description": "A name of your own for this call. Repeating the call with it gives the same job, not a second one",
+    "schema": {"type": "string", "pattern": KEY_PATTERN},
+}
+_ACCEPTED_HEADERS = {
+    "Location": {"description": "Where to follow the job", "schema": {"type": "string"}},
+    "Idempotent-Replayed": {"description": "`true` if an earlier call made the job", "schema": {"type": "string"}},
+}
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    settings: Settings = app.state.settings
+    runner = Runner(database_of(app), 0 if settings.redis_url else EMBEDDED_SLOTS)
+    announce = runner.wake
+    with ExitStack() as stack:
+        if settings.redis_url:
+            from services.jobs.broker import Announcer, create_celery  # slow to import
+
+            announcer = Announcer(create_celery(settings.redis_url.get_secret_value(), settings.redis_prefix))
+            stack.callback(announcer.close)
+            announce = announcer.announce
+        app.state.jobs = Desk(database_of(app), settings.job_retention_hours, announce)
+        runner.start()
+        try:
+            yield
+        finally:
+            await run_in_threadpool(runner.stop)
+
+
+router = APIRouter(prefix="/v1/jobs", tags=["jobs"], lifespan=_lifespan, responses=openapi.problems())
+
+
+@router.get("", operation_id="list_jobs", openapi_extra={"parameters": openapi.query_parameters(JobListOptions)})
+def list_jobs(request: Request) -> JobList:
+    query = read_query(request)
+    check_option_names(query, JobListOptions.model_fields)
+    return _desk(request).page(parse_options(JobListOptions, query))
+
+
+@router.get("/{id}", operation_id="get_job", summary="A job's status", responses=openapi.problems(NotFound))
+def get_job(request: Request, job_id: JobId) -> Job:
+    check_option_names(read_query(request), ())
+    return _desk(request).report(job_id)
+
+
+@router.delete("/{id}", operation_id="cancel_job", summary="Cancel a job", responses=openapi.problems(NotFound))
+def cancel_job(request: Request, job_id: JobId) -> Job:
+    """A job that has already finished stays as it is, so read `status` in the answer."""
+    check_option_names(read_query(request), ())
+    return _desk(request).cancel(job_id)
+
+
+def _result_answer() -> openapi.Json:
+    answer = openapi.table_answer({"type": "object"}, "A table, or the JSON document of an analysis", HEADERS)
+    content = answer["content"][Format.JSON.value]
+    content["schema"] = {"anyOf": [content["schema"], {"type": "object"}]}
+    return answer
+
+
+@router.get(
+    "/{id}/result",
+    operation_id="get_job_result",
+    summary="What the direct call would give",
+    response_class=StreamingResponse,
+    responses={200: _result_answer(), **openapi.problems(NotFound, NotAcceptable, Conflict)},
+)
+async def get_result(request: Request, job_id: JobId) -> Response:
+    """A table follows `Accept`. A failed job gives its `error`, and one that is unfinished or cancelled gives 409."""
+    check_option_names(read_query(request), ())
+    job = await run_in_threadpool(_desk(request).stored, job_id)
+    if job.error:
+        return Response(job.error, Problem.model_validate_json(job.error).status, media_type=PROBLEM_JSON)
+    results.require_done(job)
+    try:
+        return await run_heavy(request, lambda: _result(request, job))
+    except PartsGone:
+        raise NotFound("The job has just expired.") from None
+
+
+def _result(request: Request, job: StoredJob) -> Response:
+    database, kind = database_of(request), Plan.model_validate_json(job.plan).kind
+    if kind == "analysis":
+        return _streamed(results.document(database, job), Format.JSON, {})
+    format = negotiate(request.headers.get("accept"))
+    headers = {**format_headers(format), "X-Rows-Failed": str(job.rows_failed)}
+    if kind == "rows":
+        summary = results.summary(database, job)
+        headers |= reading_headers(summary.read, summary.passed_through, summary.defaults_used)
+    return _streamed(results.table(database, job, format), format, headers)
+
+
+def _streamed(blocks: Iterator[bytes], format: Format, headers: dict[str, str]) -> Response:
+    """An error in the first block is still a problem document. A later one breaks the connection, as it must."""
+    return StreamingResponse(itertools.chain([next(blocks)], blocks), headers=headers, media_type=format)
+
+
+def _desk(request: Request) -> Desk:
+    desk: Desk = request.app.state.jobs
+    return desk
+
+
+def _accepted(accepted: Accepted) -> Response:
+    headers = {"Location": f"/v1/jobs/{accepted.job.id}", "Idempotent-Replayed": str(accepted.is_replay).lower()}
+    return Response(accepted.job.model_dump_json(), 202, headers, Format.JSON)
+
+
+def _submitter(operation: Operation) -> Callable[[Request], Awaitable[Response]]:
+    limits = OBJECT_LIMITS if isinstance(operation, ObjectAnalysis) else JOB_LIMITS
+
+    async def submit(request: Request) -> Response:
+        desk, key = _desk(request), request.headers.get(KEY_HEADER)
+        async with read_upload(request, limits) as (upload, query):
+            return _accepted(await run_heavy(request, lambda: desk.submit(operation, upload, query, key)))
+
+    return submit
+
+
+def _add_submit_route(
+    name: str, submit: Callable[[Request], Awaitable[Response]], summary: str, description: str, request: openapi.Json
+) -> None:
+    router.add_api_route(
+        f"/{name}",
+        submit,
+        methods=["POST"],
+        operation_id=f"jobs/{name}".replace("/", "_").replace("-", "_"),
+        summary=summary,
+        description=description,
+        status_code=202,
+        response_model=Job,
+        responses={
+            202: {"description": "The job is stored", "headers": _ACCEPTED_HEADERS},
+            **openapi.problems(UnsupportedMedia),
+        },
+        openapi_extra={**request, "parameters": [*request.get("parameters", ()), _KEY]},
+    )
+
+
+for _operation in OPERATIONS.values():
+    _add_submit_route(
+        _operation.name,
+        _submitter(_operation),
+        f"{_operation.summary}, as a job",
+        _operation.description,
+        openapi.operation_request(_operation),
+    )
