@@ -7,12 +7,18 @@ against each other. In an optional argument, NaN means "not given" for that row.
 from obligor.bonds._accrual import Accrual, accrual
 from obligor.bonds._clustered import ClusteredMean, clustered_mean
 from obligor.bonds._long_run import asset_vol_at_fixed_sensitivities
-from obligor.bonds._price import BondRisk, CdsRisk, CreditRisk, bond_volatility, cds_volatility
-from obligor.bonds._rate_fit import RateFit, fit_vasicek, matching_rate_vol
+from obligor.bonds._price import RECOVERY, BondRisk, CdsRisk, CreditRisk, bond_volatility, cds_volatility
+from obligor.bonds._rate_fit import MIN_RATE_CHANGES, RateFit, fit_vasicek, matching_rate_vol
 from obligor.bonds._returns import floater_return, par_bond_return
+from obligor.bonds._vasicek import KAPPA, RATE_VOL, THETA
 from obligor.bonds._yield import BondYield, bond_yield
 
 __all__ = [
+    "KAPPA",
+    "MIN_RATE_CHANGES",
+    "RATE_VOL",
+    "RECOVERY",
+    "THETA",
     "Accrual",
     "BondRisk",
     "BondYield",

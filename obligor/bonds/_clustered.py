@@ -21,10 +21,12 @@ class ClusteredMean:
 
 
 def clustered_mean(values: Floats, firm: Integers, period: Integers) -> ClusteredMean:
-    """The mean of at least one value. With one firm or one period, its error is clustered by the other.
+    """With one firm or one period, the error is clustered by the other.
 
     The two-way variance can come out negative in a small panel, and the larger one-way variance then stands in.
     """
+    if not len(values):
+        return ClusteredMean(math.nan, math.nan, None, 0)
     mean = float(values.mean())
     firm, period = (np.unique(labels, return_inverse=True)[1] for labels in (firm, period))
     firms, periods = int(firm.max()) + 1, int(period.max()) + 1

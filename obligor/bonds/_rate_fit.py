@@ -10,7 +10,7 @@ from obligor._rows import Floats
 from obligor._status import Status
 from obligor.bonds._price import bond_volatility
 
-MIN_OBSERVATIONS = 10
+MIN_RATE_CHANGES = 10
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ def fit_vasicek(rates: Floats, step: float) -> RateFit:
     """
     paired = ~np.isnan(rates[:-1] + rates[1:])
     before, after = rates[:-1][paired], rates[1:][paired]
-    if len(before) < MIN_OBSERVATIONS:
+    if len(before) < MIN_RATE_CHANGES:
         return RateFit(Status.TOO_FEW_OBSERVATIONS)
     if np.ptp(before) < 1e-12:
         return RateFit(Status.CONSTANT_SERIES)

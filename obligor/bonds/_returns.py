@@ -6,7 +6,9 @@ from obligor._rows import Floats
 from obligor.bonds._price import CDS_PERIOD
 
 
-def par_bond_return(start_yield: Floats, end_yield: Floats, maturity: Floats | float, elapsed: Floats) -> Floats:
+def par_bond_return(
+    start_yield: Floats, end_yield: Floats, maturity: Floats | float, elapsed: Floats | float
+) -> Floats:
     """Of a semiannual bond bought at par: Bao and Pan, footnote 12. Yields are semiannual, as Treasuries are quoted."""
     growth = 2.0 * np.log1p(0.5 * end_yield)
     # Its price differs from par by the gap between coupon and yield, for as long as it runs.
@@ -15,14 +17,21 @@ def par_bond_return(start_yield: Floats, end_yield: Floats, maturity: Floats | f
 
 
 def floater_return(
-    start_spread: Floats, end_spread: Floats, start_rate: Floats, end_rate: Floats, maturity: Floats, elapsed: Floats
+    start_spread: Floats,
+    end_spread: Floats,
+    start_rate: Floats,
+    end_rate: Floats,
+    maturity: Floats,
+    elapsed: Floats | float,
+    recovery: Floats | float = 0.0,
 ) -> tuple[Floats, Floats]:
     """Of a riskless floater with a CDS sold on it, and of the floater alone: Bao and Pan B.1, within a quarter.
 
-    Spreads are decimals. NaN where the spread widens so far that the position is worth nothing.
+    Spreads are decimals. Premiums are discounted at the rate plus spread / (1 - `recovery`), in which the paper has no
+    recovery. NaN where the spread widens so far that the position is worth nothing.
     """
     riskless = start_rate * CDS_PERIOD - end_rate * (CDS_PERIOD - elapsed)
-    risky_rate = end_rate + end_spread
+    risky_rate = end_rate + end_spread / (1.0 - recovery)
     annuity = _annuity(risky_rate, CDS_PERIOD, maturity / CDS_PERIOD) * np.exp(risky_rate * elapsed)
     # Today's spread buys protection from today, so the part of its first premium that is already past is earned.
     accrued = end_spread * elapsed * np.exp(-risky_rate * (CDS_PERIOD - elapsed))

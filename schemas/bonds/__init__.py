@@ -1,0 +1,1 @@
+"""Bonds, CDS and Vasicek rates."""

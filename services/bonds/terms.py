@@ -1,0 +1,37 @@
+"""Checks on tables in which a value need be on only some of the rows."""
+
+import polars as pl
+
+from services.errors import InvalidInput
+from services.tables import Table
+
+
+def require_some(table: Table, *names: str) -> None:
+    """Refuse a table that has one of these inputs on no row."""
+    for name in names:
+        if not table.has(name):
+            detail = f"No row has {name}. Add that column, or name the one that holds it with columns={name}:HEADER."
+            raise InvalidInput(detail, field=name, code="missing_column")
+
+
+def shared_value(table: Table, frame: pl.DataFrame, name: str, group: str, owner: str) -> pl.Series:
+    """The one value that each group's rows give, on all of them. `frame` is in the table's order."""
+    shared = frame.select(pl.col(name).drop_nulls().first().over(group)).to_series()
+    table.refuse((frame[name] != shared).fill_null(False), name, f"{name} differs from an earlier row of {owner}.")
+    return shared
+
+
+def refuse_matured(table: Table, frame: pl.DataFrame) -> None:
+    """Refuse the rows whose `date` is not in the century before their `maturity_date`."""
+    days = (frame["maturity_date"] - frame["date"].cast(pl.Date)).dt.total_days().fill_null(1)
+    table.refuse(days <= 0, "maturity_date", "The bond has matured: date is not before maturity_date.")
+    table.refuse(days > 36_524, "maturity_date", "maturity_date is more than 100 years after date.")
+
+
+def price_scale_warnings(prices: pl.Series) -> list[dict[str, str]]:
+    median = prices.median()
+    if not isinstance(median, float) or 3.0 < median < 400.0:
+        return []
+    return [
+        {"code": "price_scale", "message": f"The median price is {median:.4g}. Prices must be per 100 of face value."}
+    ]
