@@ -18,11 +18,21 @@ _IMPORT = re.compile(r"^from (obligor[\w.]*) import (\([^)]*\)|.*)", re.MULTILIN
 
 def jit(function: Function) -> Function:
     """Compile on first use. Serial and without the GIL, so threads can share it; no fastmath, which drops NaNs."""
+    return _compile(function, forceinline=False)
+
+
+def inline(function: Function) -> Function:
+    """As `jit`, for a small function on a hot path, where the call would cost as much as the work."""
+    return _compile(function, forceinline=True)
+
+
+def _compile(function: Function, *, forceinline: bool) -> Function:
     folder = _cache_folder(function.__module__)
     # numba picks a function's cache folder here, from its global setting.
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
     try:
-        return cast(Function, numba.njit(nogil=True, cache=bool(folder), error_model="numpy")(function))
+        compiler = numba.njit(nogil=True, cache=bool(folder), error_model="numpy", forceinline=forceinline)
+        return cast(Function, compiler(function))
     finally:
         numba.config.CACHE_DIR = previous
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import erfcx
 
-from obligor._jit import jit
+from obligor._jit import inline, jit
 
 LOG_SQRT_2PI = 0.5 * math.log(2.0 * math.pi)
 _PEAK = 1.0 / math.sqrt(2.0 * math.pi)
@@ -30,17 +30,18 @@ def _taylor_table() -> NDArray[np.float64]:
 _TAYLOR = _taylor_table()
 
 
-@jit
+@inline
 def pdf(x: float) -> float:
     return _PEAK * math.exp(-0.5 * x * x)
 
 
-@jit
+@inline
 def mills(x: float) -> float:
     """N(-x) / φ(x), for x >= 0."""
     if 0.0 <= x < _TABLE_END:
-        k = np.uint64(x * _KNOTS_PER_UNIT + 0.5)
-        h = x - float(k) / _KNOTS_PER_UNIT
+        knot = int(x * _KNOTS_PER_UNIT + 0.5)
+        h = x - knot / _KNOTS_PER_UNIT
+        k = np.uint64(knot)  # unsigned, so that numba does not test for a negative index
         h2 = h * h
         low = (_TAYLOR[k, 1] + h * _TAYLOR[k, 2]) + h2 * (_TAYLOR[k, 3] + h * _TAYLOR[k, 4])
         high = (_TAYLOR[k, 5] + h * _TAYLOR[k, 6]) + h2 * _TAYLOR[k, 7]
@@ -58,14 +59,14 @@ def _mills_shortfall(x: float) -> float:
     return total
 
 
-@jit
+@inline
 def cdf_from_pdf(x: float, density: float) -> float:
     """N(x), where the caller already has φ(x)."""
     tail = density * mills(abs(x))
     return tail if x < 0.0 else 1.0 - tail
 
 
-@jit
+@inline
 def cdf(x: float) -> float:
     return cdf_from_pdf(x, pdf(x))
 
@@ -99,9 +100,10 @@ def mills_drop(x: float, gap: float) -> float:
         return (mills(x) if x >= 0.0 else 1.0 / hazard(x)) - mills(x + gap)
     m0 = mills(middle) if middle >= 0.0 else 1.0 / hazard(middle)
     if middle >= _TABLE_END:
-        # Here the recurrence below would cancel; the third derivative's leading terms are enough.
+        # Here the recurrence below would cancel; the higher derivatives' leading terms are enough.
         u = 1.0 / (middle * middle)
-        return gap * (_mills_shortfall(middle) + gap * gap * u * u * (0.25 - 2.5 * u))
+        higher = 0.25 - u * (2.5 - u * (26.25 - 315.0 * u) - gap * gap / 16.0)
+        return gap * (_mills_shortfall(middle) + gap * gap * u * u * higher)
     m1 = middle * m0 - 1.0
     m2 = middle * m1 + m0
     m3 = middle * m2 + 2.0 * m1

@@ -13,7 +13,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from obligor._jit import jit
+from obligor._jit import inline, jit
 from obligor._status import Status
 from obligor._threads import parallel_map
 
@@ -40,20 +40,21 @@ def run_rows(kernel: Kernel, result: type[Result], *inputs: ArrayLike | None, ch
     """
     layout: type = result
     diagnostics = _diagnostics(layout)
-    arrays = [np.asarray(np.nan if value is None else value, dtype=np.float64) for value in inputs]
-    single = all(array.size == 1 for array in arrays)
-    shape = (1,) * max(array.ndim for array in arrays) if single else np.broadcast_shapes(*(a.shape for a in arrays))
+    arrays = [np.asarray(np.nan if value is None else value, np.float64) for value in inputs]
+    shapes = {array.shape for array in arrays}
+    shape = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
     count = math.prod(shape)
     columns = np.empty((len(diagnostics), count))
     status = np.zeros(count, np.uint8)
 
     def run(rows: Floats, start: int) -> None:
-        out = np.full((len(rows), len(diagnostics)), np.nan)
+        out = np.empty((len(rows), len(diagnostics)))
+        out.fill(np.nan)
         part = status[start : start + len(rows)]
         kernel(rows, out, part)
         _collect(out, part, diagnostics, columns, start)
 
-    if single:
+    if count == 1:
         run(np.array([[array.item() for array in arrays]]), 0)
     else:
         flat = [np.broadcast_to(array, shape).reshape(-1) for array in arrays]
@@ -76,14 +77,14 @@ def choice_codes(value: ArrayLike, choices: Sequence[str]) -> ArrayLike:
     return codes
 
 
-@jit
+@inline
 def store(out: Floats, values: tuple[float, ...], start: int = 0) -> None:
     """Write floats into a row of outputs. It compiles many times faster than ``out[:] = values``."""
     for j in range(len(values)):
         out[start + j] = values[j]
 
 
-@jit
+@inline
 def is_positive(value: float) -> bool:
     """Above zero and finite."""
     return 0.0 < value < math.inf
@@ -98,9 +99,15 @@ def _diagnostics(result: type[Rows]) -> NDArray[np.bool_]:
 def _collect(out: Floats, status: Statuses, diagnostics: NDArray[np.bool_], columns: Floats, start: int) -> None:
     count, width = out.shape
     for i in range(count):
+        overflows = False
         for j in range(width):
-            if math.isinf(out[i, j]) and status[i] == Status.OK:
-                status[i] = Status.OUT_OF_RANGE
+            overflows |= abs(out[i, j]) == math.inf
+        if overflows and status[i] == Status.OK:
+            status[i] = Status.OUT_OF_RANGE
+        if status[i] != Status.OK:
+            for j in range(width):
+                out[i, j] = out[i, j] if diagnostics[j] else math.nan
     for j in range(width):
+        column = columns[j, start:]
         for i in range(count):
-            columns[j, start + i] = out[i, j] if status[i] == Status.OK or diagnostics[j] else math.nan
+            column[i] = out[i, j]

@@ -6,26 +6,26 @@ the assets left at maturity are worth exp(x), x = w d2 + w²/2.
 
 import math
 
-from obligor._jit import jit
+from obligor._jit import inline, jit
 from obligor._normal import cdf, cdf_from_pdf, log_cdf, mills, mills_drop, pdf
 from obligor._rows import is_positive
 
 SHARPE_RATIO = 0.2  # the default asset risk premium, per unit of asset volatility
 
 
-@jit
+@inline
 def has_valid_terms(debt: float, rate: float, maturity: float, payout: float, premium: float, recovery: float) -> bool:
     optional = not (math.isinf(premium) or recovery < 0.0 or recovery > 1.0)
     return optional and 0.0 <= debt < math.inf and is_positive(maturity) and math.isfinite(rate + payout)
 
 
-@jit
+@inline
 def recovery_cap(recovery: float) -> float:
     """With no recovery given bondholders take the assets, which is a cap at the whole face value."""
     return 1.0 if math.isnan(recovery) else recovery
 
 
-@jit
+@inline
 def physical_shift(premium: float, asset_vol: float, maturity: float) -> float:
     """The physical distance to default less the risk-neutral one."""
     return (SHARPE_RATIO if math.isnan(premium) else premium / asset_vol) * math.sqrt(maturity)
@@ -70,7 +70,7 @@ def log_debt(d2: float, w: float, cap: float) -> float:
     capped_d2 = d2 if cap == 1.0 else d2 - math.log(cap) / w
     loss = cap * put(capped_d2, w) if cap > 0.0 else 0.0
     if cap < 1.0:
-        loss += (1.0 - cap) * cdf_from_pdf(-d2, pdf(d2))
+        loss += (1.0 - cap) * cdf(-d2)
     if loss < 0.5:
         return math.log1p(-loss)
     digital = math.log1p(-cap) + log_cdf(d2)
@@ -85,9 +85,15 @@ def credit_figures(
 ) -> tuple[float, float, float, float, float, float]:
     """Distances to default and probabilities (risk-neutral, then physical), spread in bp, and the debt's value."""
     dd_physical = d2 + physical_shift(premium, asset_vol, maturity)
-    log_value = log_debt(d2, asset_vol * math.sqrt(maturity), recovery_cap(recovery))
-    spread_bp = abs(log_value) * 1e4 / maturity
-    return d2, dd_physical, cdf(-d2), cdf(-dd_physical), spread_bp, discounted_debt * math.exp(log_value)
+    w, density, pd_physical = asset_vol * math.sqrt(maturity), pdf(d2), cdf(-dd_physical)
+    if d2 > 0.0 and w > 0.01 and math.isnan(recovery):  # most firms: `log_debt` without its repeated work
+        tail = mills(d2)
+        pd, loss = density * tail, density * (tail - mills(d2 + w))
+        value, log_value = 1.0 - loss, math.log1p(-loss)
+    else:
+        pd, log_value = cdf_from_pdf(-d2, density), log_debt(d2, w, recovery_cap(recovery))
+        value = math.exp(log_value)
+    return d2, dd_physical, pd, pd_physical, abs(log_value) * 1e4 / maturity, discounted_debt * value
 
 
 @jit

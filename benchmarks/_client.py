@@ -1,0 +1,42 @@
+"""HTTP clients that cost little, so that the server is what gets measured."""
+
+import http.client
+import socket
+import time
+from contextlib import ExitStack
+from urllib.parse import urlsplit
+
+
+def post(url: str, route: str, body: bytes, media_type: str) -> bytes:
+    connection = http.client.HTTPConnection(urlsplit(url).netloc)
+    try:
+        connection.request("POST", route, body, {"Content-Type": media_type, "Accept": media_type})
+        response = connection.getresponse()
+        answer = response.read()
+    finally:
+        connection.close()
+    assert response.status == 200, answer[:300]
+    assert response.getheader("X-Rows-Failed", "0") == "0"
+    return answer
+
+
+def calls_per_second(url: str, route: str, body: bytes, connections: int = 8, rounds: int = 500) -> float:
+    address = urlsplit(url)
+    head = f"POST {route} HTTP/1.1\r\nHost: x\r\nContent-Type: application/json\r\nContent-Length: {len(body)}\r\n\r\n"
+    request = head.encode() + body
+    with ExitStack() as stack:
+        sockets = [
+            stack.enter_context(socket.create_connection((address.hostname, address.port))) for _ in range(connections)
+        ]
+        start = time.perf_counter()
+        for connection in sockets:
+            connection.sendall(request)
+        for remaining in reversed(range(rounds)):
+            for connection in sockets:
+                answer = connection.recv(65536)
+                assert answer.startswith(b"HTTP/1.1 200"), answer
+                while not answer.endswith(b"}"):
+                    answer += connection.recv(65536)
+                if remaining:
+                    connection.sendall(request)
+        return connections * rounds / (time.perf_counter() - start)

@@ -1,0 +1,65 @@
+"""The normal distribution against mpmath, and the root finder against known roots."""
+
+import math
+
+import mpmath as mp
+import numpy as np
+import pytest
+
+from obligor import _jit, _normal, _roots
+
+
+def mills(x):
+    return mp.ncdf(-x) / mp.npdf(x)
+
+
+@pytest.fixture(autouse=True)
+def _precision():
+    with mp.workdps(50):
+        yield
+
+
+def test_mills_ratio():
+    for x in [*np.linspace(0, 20, 997), 100.0, 1e6]:
+        assert _normal.mills(x) == pytest.approx(float(mills(mp.mpf(x))), rel=2e-15, abs=0)
+
+
+def test_cdf_keeps_its_tail():
+    for x in np.linspace(-37, 8, 499):
+        assert _normal.cdf(x) == pytest.approx(float(mp.ncdf(x)), rel=2e-15 * (1 + x * x / 10), abs=0)
+        assert _normal.log_cdf(x) == pytest.approx(float(mp.log(mp.ncdf(x))), rel=2e-14, abs=0)
+
+
+@pytest.mark.parametrize("gap", [1e-12, 1e-6, 0.0099, 0.011, 1.0])
+def test_mills_drop_does_not_cancel(gap):
+    for x in [-gap, 0.0, 0.5, 3.0, 15.9, 16.1, 35.0]:
+        expected = mills(mp.mpf(x)) - mills(mp.mpf(x) + gap)
+        assert _normal.mills_drop(x, gap) == pytest.approx(float(expected), rel=2e-12, abs=0)
+
+
+@pytest.mark.parametrize("p", [1e-300, 1e-28, 1e-3, 0.3, 0.5, 0.9, 1 - 1e-12])
+def test_quantile(p):
+    x = _normal.quantile(p)
+    assert abs((mp.ncdf(x) - p) / mp.npdf(x)) < 1e-14
+
+
+@pytest.mark.parametrize(
+    ("function", "root"), [(lambda x: x * x - 2, math.sqrt(2)), (lambda x: (x - 1) ** 9, 1), (math.cos, math.pi / 2)]
+)
+def test_the_bracket_closes_on_the_root(function, root):
+    search = _roots.open_bracket(0.0, float(function(0.0)), 3.0, float(function(3.0)))
+    while _roots.is_open(search, 1e-14):
+        search = _roots.narrow(search, function(search.trial), 1e-14)
+    assert _roots.best(search)[0] == pytest.approx(root, abs=2e-14)
+
+
+def test_a_changed_callee_in_another_file_changes_the_cache_folder(tmp_path, monkeypatch):
+    (tmp_path / "obligor").mkdir()
+    (tmp_path / "obligor/caller.py").write_text("from obligor.callee import f\n")
+    monkeypatch.setattr(_jit, "_ROOT", tmp_path)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    folders = set()
+    for source in ("f = 1", "f = 2"):
+        (tmp_path / "obligor/callee.py").write_text(source)
+        folders.add(_jit._cache_folder.__wrapped__("obligor.caller"))
+    assert len(folders) == 2
