@@ -30,7 +30,7 @@ def run_locally(task: Task) -> dict[str, str]:
 
     def results() -> Iterator[pl.DataFrame]:
         done = failed = 0
-        defaults_used = {}
+        defaults_used: dict[str, object] = {}
         for piece in read_pieces(upload, reading, JOB_LIMITS):
             table = bind(piece.cells, layout, reading)
             frame = calculate_table(operation, table)
