@@ -1,0 +1,85 @@
+"""A firm's inputs and results by date, as they are now or as they stood at an earlier time."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import polars as pl
+
+from db import calibrations, observations
+from db.calibrations import RESULT_COLUMNS, Calibration
+from db.database import Database
+from db.tables import RESULT_FIGURES
+from schemas.histories import CalibrationOptions, HistoryOptions
+from services.histories.firms import STALE_MESSAGE, require_firm
+from services.histories.inputs import daily_inputs
+from services.histories.models import INPUTS, outputs_of
+from services.histories.observations import check_range
+from services.histories.settings import settings_of, terms_of
+
+_NO_RESULTS = pl.DataFrame(
+    schema={
+        name: pl.Date if name == "date" else pl.Float64 if name in RESULT_FIGURES else pl.String
+        for name in RESULT_COLUMNS
+    }
+)
+
+
+@dataclass(frozen=True)
+class History:
+    rows: pl.DataFrame
+    calibration: Calibration | None
+
+
+def read_history(database: Database, firm_id: str, options: HistoryOptions) -> History:
+    """One row for each date with equity."""
+    check_range(options)
+    model = options.model
+    with database.connect() as connection:
+        key = require_firm(connection, firm_id).firm_key
+        versions = observations.versions(connection, [key], as_of=options.as_of)
+        calibration = calibrations.newest(connection, key, model, options.as_of)
+        results = (
+            calibrations.results_of(connection, calibration, options.first, options.last)
+            if calibration
+            else _NO_RESULTS
+        )
+    settings = calibration.settings if calibration else settings_of(CalibrationOptions(model=model))
+    rows = daily_inputs(observations.in_force(versions), model, settings)
+    rows = rows.filter(pl.col("date").is_between(options.first or date.min, options.last or date.max))
+    results = results.select("date", *outputs_of(model), "status", "message", pl.col(INPUTS).name.prefix("used_"))
+    rows = rows.select("date", *INPUTS, *terms_of(model)).join(results, "date", "left", maintain_order="left")
+    has_result = pl.col("status").is_not_null()
+    stale = has_result & (pl.col("date") >= (_first_stale_date(versions, calibration) if calibration else date.max))
+    uncalibrated = f"This date has no result under {model}. POST the firm's calibrations?model={model}."
+    rows = rows.select(
+        "date",
+        # A later release may estimate an input differently, so a result that stands shows the one that it used.
+        *(pl.when(has_result & ~stale).then(f"used_{name}").otherwise(name).alias(name) for name in INPUTS),
+        *terms_of(model),
+        *outputs_of(model),
+        status=pl.when(stale).then(pl.lit("stale")).otherwise(pl.col("status").fill_null("not_calibrated")),
+        message=pl.when(stale)
+        .then(pl.lit(STALE_MESSAGE))
+        .when(has_result)
+        .then("message")
+        .otherwise(pl.lit(uncalibrated)),
+        stale=stale,
+        model=pl.lit(model),
+        calibration_id=pl.when(has_result).then(pl.lit(calibration and calibration.calibration_id, pl.Int64)),
+        code_version=pl.when(has_result).then(pl.lit(calibration and calibration.code_version, pl.String)),
+    )
+    return History(rows, calibration)
+
+
+def _first_stale_date(versions: pl.DataFrame, calibration: Calibration) -> date:
+    """Figures are carried forward and windows trail, so a change can reach any later date."""
+    was_seen = pl.col("recorded_at") <= calibration.observed_at if calibration.observed_at else pl.lit(False)
+    changed: date | None = versions.filter(~was_seen)["date"].min()  # type: ignore[assignment]
+    if changed is None or not calibration.settings["interpolate_debt"]:
+        return changed or date.max
+    # Interpolation also reaches back to the report before, and `latest` is then stale after any change.
+    reports = observations.in_force(versions.filter(was_seen)).filter(
+        pl.coalesce("debt", "short_term_debt").is_not_null(), pl.col("date") < changed
+    )
+    reach = reports["date"][-1] + timedelta(days=1) if len(reports) else changed
+    return min(reach, calibration.last_date or reach)

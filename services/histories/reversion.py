@@ -1,0 +1,57 @@
+"""The unit-root test on a firm's stored asset and equity volatilities."""
+
+from typing import Any
+
+import polars as pl
+
+from db.database import Database
+from schemas.base import Notice
+from schemas.histories import ReversionOptions
+from schemas.series import MeanReversionOptions
+from services.errors import Conflict, InvalidInput
+from services.histories.history import read_history
+from services.series.reversion import reversion_test
+
+_PERIODS = {"date": "1d", "week": "1w", "month": "1mo", "quarter": "1q", "year": "1y"}
+_VOLATILITIES = ("asset_vol", "equity_vol")
+
+
+def firm_reversion(database: Database, firm_id: str, options: ReversionOptions) -> dict[str, Any]:
+    """A `FirmReversion`. If neither volatility can be tested, raises the reason for the assets'."""
+    history = read_history(database, firm_id, options)
+    if history.calibration is None:
+        detail = f"{firm_id} has no results under {options.model}. POST its calibrations?model={options.model} first."
+        raise Conflict(detail, code="not_calibrated")
+    if history.rows["stale"].any():
+        detail = f"Observations have changed under these results. POST {firm_id}'s calibrations?model={options.model}."
+        raise Conflict(detail, code="stale")
+    rows = history.rows.drop_nulls(_VOLATILITIES)
+    rows = rows.filter(pl.col("date").dt.truncate(_PERIODS[options.every]).is_last_distinct())
+    test_options = MeanReversionOptions(**options.model_dump(include=set(MeanReversionOptions.model_fields)))
+    tests: dict[str, Any] = dict.fromkeys(_VOLATILITIES)
+    refusals = {}
+    for name in _VOLATILITIES:
+        try:
+            tests[name] = reversion_test(rows.select("date", value=name), test_options)
+        except InvalidInput as refusal:
+            refusals[name] = refusal
+    if len(refusals) == len(tests):
+        raise refusals["asset_vol"]
+    warnings = [Notice(code=error.code, message=f"{name}: {error.detail}") for name, error in refusals.items()]
+    if rows.select(pl.col("date").diff().dt.total_days().median()).item() < 25:
+        message = (
+            "Volatilities from trailing windows this close together share most of their returns, which makes them "
+            "look like random walks. Add every=month or every=year."
+        )
+        warnings.append(Notice(code="overlapping_windows", message=message))
+    if (history.rows["status"] == "not_calibrated").any():
+        warnings.append(Notice(code="not_calibrated", message="Dates sent since the calibration are left out."))
+    return {
+        "firm_id": firm_id,
+        "model": options.model,
+        "calibration_id": history.calibration.calibration_id,
+        "first_date": rows["date"][0],
+        "last_date": rows["date"][-1],
+        **tests,
+        "warnings": warnings,
+    }
