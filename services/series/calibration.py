@@ -115,6 +115,10 @@ def _firm_warnings(options: SeriesCalibrateOptions) -> dict[str, tuple[pl.Expr, 
             (pl.col("asset_vol_se") > 0.25 * pl.col("asset_vol")).last(),
             "The standard error is over a quarter of asset_vol: the history is short, or the firm deep in distress.",
         ),
+        "extreme_volatility": (
+            (pl.col("asset_vol") > 2).any(),
+            "asset_vol is above 200% on some date. Look for a collapse, a bad price or a change of money unit.",
+        ),
         "high_rate": ((pl.col("rate") > 0.25).any(), "A rate is above 25%. If it is a percentage, divide it by 100."),
     }
 

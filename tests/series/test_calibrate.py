@@ -89,7 +89,7 @@ def test_likelihood_errors_are_the_inverse_of_the_numerical_hessian():
 @methods
 @pytest.mark.parametrize(("leverage", "days", "count"), [(0.3, 252, 1500), (1.1, 2000, 400)])
 def test_intervals_cover_the_truth_95_times_in_100(method, leverage, days, count):
-    """The errors are asymptotic: a firm under water needs more than a year, which covers only 91 or 92 times."""
+    """The errors are asymptotic: for a firm under water, one year of data leaves them a little small."""
     firms = np.concatenate([simulate(seed, days, leverage=leverage, moving=False) for seed in range(count)], axis=1)
     fit = series.calibrate(*firms, method=method, lengths=[days] * count)
     for estimate, error, truth in (fit.asset_vol, fit.asset_vol_se, 0.25), (fit.asset_drift, fit.asset_drift_se, 0.05):

@@ -120,6 +120,7 @@ def test_the_frequency_comes_from_the_option_then_the_dates_then_252(calibrate):
         ("frequency_mismatch", history(), {"periods_per_year": 12}),
         ("stale_prices", history().assign(equity=np.repeat(history()["equity"][::5].to_numpy(), 5)), {}),
         ("imprecise", history(days=12, leverage=1.5), {}),
+        ("extreme_volatility", history().eval("equity = equity * 1000 ** (index > 40)"), {}),
         ("high_rate", history().assign(rate=0.5), {}),
     ],
 )
