@@ -152,10 +152,12 @@ def _choose_smile(
 ) -> Positions:
     """One quote a strike, in order: out of the money where there is one. Marks the others in `faults`."""
     calls, puts = pairs(quotes, faults == Fault.NONE)
-    faults[np.where(moneyness[calls] < 1.0, calls, puts)] = Fault.IN_THE_MONEY
+    # A vendor's call and put volatilities disagree when its forward is off, which would pass for skew: keep to puts.
+    take_put = (moneyness[calls] < 1.0) | np.isnan(quotes.mid[calls])
+    faults[np.where(take_put, calls, puts)] = Fault.OTHER_SIDE_USED
     in_the_money = quotes.is_call == (moneyness < 1.0)
-    drowned = in_the_money & (put - np.maximum(moneyness - 1.0, 0.0) < slack)  # its time value, in its spread
-    faults[(faults == Fault.NONE) & drowned] = Fault.IN_THE_MONEY
+    within_spread = in_the_money & (put - np.maximum(moneyness - 1.0, 0.0) < slack)
+    faults[(faults == Fault.NONE) & within_spread] = Fault.NO_TIME_VALUE
     smile = np.flatnonzero(faults == Fault.NONE)
     smile = smile[np.argsort(moneyness[smile])]
     kept = longest_consistent_run(moneyness[smile], put[smile], slack[smile], vol[smile])

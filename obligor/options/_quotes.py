@@ -27,8 +27,9 @@ class Fault(IntEnum):
     PLACEHOLDER_VOL = 5
     DUPLICATE = 6
     OUTSIDE_BOUNDS = 7
-    IN_THE_MONEY = 8
-    SPREAD_ARBITRAGE = 9
+    OTHER_SIDE_USED = 8
+    NO_TIME_VALUE = 9
+    SPREAD_ARBITRAGE = 10
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,8 @@ _MESSAGES = {
     Fault.PLACEHOLDER_VOL: "The volatility is what a vendor prints when it finds none.",
     Fault.DUPLICATE: "Another quote for this contract is at least as tight.",
     Fault.OUTSIDE_BOUNDS: "The price is at or past a no-arbitrage bound: intrinsic value, or what the option can pay.",
-    Fault.IN_THE_MONEY: "In the money: the strike's other option is used, or the spread hides its time value.",
+    Fault.OTHER_SIDE_USED: "Nothing is wrong with it, but the other option at this strike is used.",
+    Fault.NO_TIME_VALUE: "It is so far in the money that its time value is less than half its spread.",
     Fault.SPREAD_ARBITRAGE: "A vertical spread against the other strikes would be free money, so it is stale.",
 }
 _EARLY_EXERCISE_LIMIT = 0.0025  # in volatility
@@ -58,6 +59,7 @@ def _chain(table: Table, chosen: schemas.ChainOptions) -> Document:
     if atm is None or put25 is None:
         raise _no_volatilities(expiry, chain, left_out)
     models = {model: _result(model, atm.vol, put25.vol, expiry, chosen) for model in options.MODELS}
+    found = {"expiry": expiry.date, "option_expiry": expiry.years, "quote_date": expiry.quote_date, "spot": expiry.spot}
     return {
         "atm_vol": atm.vol,
         "put25_vol": put25.vol,
@@ -65,17 +67,14 @@ def _chain(table: Table, chosen: schemas.ChainOptions) -> Document:
         "skew_uncertainty": atm.half_spread + put25.half_spread,
         "atm_strike": atm.strike,
         "put25_strike": put25.strike,
-        "expiry": expiry.date,
-        "option_expiry": expiry.years,
-        "quote_date": expiry.quote_date,
-        "spot": expiry.spot,
+        **found,
         "forward": chain.forward,
         "forward_source": chain.forward_source,
         "models": models,
         "expiries": expiry.expiries,
         "quotes_used": used,
         "quotes_left_out": left_out,
-        "inputs": chosen.model_copy(update={"rate": expiry.rate}),
+        "inputs": chosen.model_copy(update={"rate": expiry.rate, **found}),
         "warnings": [
             *expiry.warnings,
             *_market_warnings(expiry, chosen, quotes, chain, atm),
@@ -190,7 +189,7 @@ def _market_warnings(
         yield Notice(code="forward_far_from_spot", message=message)
     if chosen.exercise == "european" and not np.isnan(quotes.mid[[atm.lower, atm.upper]]).all():
         spot = expiry.spot or chain.forward * math.exp(-expiry.rate * expiry.years)
-        european = options.jump_to_ruin_smile(0, atm.vol, moneyness=1, option_expiry=expiry.years).put_price
+        european = math.erf(atm.vol * math.sqrt(expiry.years / 8))  # Black's price, struck at the forward
         terms = {"forward": chain.forward, "option_expiry": expiry.years, "rate": expiry.rate, "american_spot": spot}
         price = european * chain.forward * math.exp(-expiry.rate * expiry.years)
         # Parity spreads one side's premium over both.

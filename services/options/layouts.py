@@ -25,9 +25,9 @@ _DATE = re.compile(r"\b[a-z]{3,9}\.? \d\d?,? ?\d{4}\b|\b\d\d? [a-z]{3,9} \d{4}\b
 
 def one_quote_a_row(cells: pl.DataFrame) -> pl.DataFrame:
     """Stack calls and puts that stand side by side. A table that has a type column keeps its rows."""
-    cells = _name_years(cells)
+    cells = _name_years(cells.drop(SENT_ROW, strict=False))
     if "bid" in map(fold, cells.columns):  # beside a market, Vol is the volume
-        cells = cells.rename(lambda header: f"{header} traded" if _REPEAT.sub("", header).lower() == "vol" else header)
+        cells = cells.drop(header for header in cells.columns if _REPEAT.sub("", header).lower() == "vol")
     folded = [fold(header) for header in cells.columns]
     if not {"type", *map(fold, TYPE_SYNONYMS)}.isdisjoint(folded):
         return cells

@@ -97,8 +97,21 @@ def test_a_bad_quote_is_named_and_changes_nothing(change, fault):
         getattr(quotes, name)[bad] = value
     result = read(quotes, spot=100)
     assert result.faults[bad] == fault
-    assert np.sum(~np.isin(result.faults, [Fault.NONE, Fault.IN_THE_MONEY])) == 1
+    assert np.sum(~np.isin(result.faults, [Fault.NONE, Fault.OTHER_SIDE_USED])) == 1
     assert_recovers_the_smile(result)
+
+
+def test_quoted_volatilities_are_those_of_the_puts():
+    quotes = chain()
+    vols = dataclasses.replace(quotes, bid=quotes.price, ask=quotes.price, vol=quotes.vol + 0.03 * quotes.is_call)
+    assert_recovers_the_smile(read(vols, forward=FORWARD))
+
+
+def test_a_deep_option_whose_spread_hides_its_time_value_is_left_out():
+    quotes = chain(sides=[True])
+    quotes.bid[0] -= 0.5
+    quotes.ask[0] += 0.5
+    assert read(quotes, forward=FORWARD).faults[:2].tolist() == [Fault.NO_TIME_VALUE, Fault.NONE]
 
 
 def test_a_column_of_placeholders_does_not_condemn_good_prices():

@@ -165,7 +165,7 @@ def test_bad_quotes_are_listed_with_their_reasons(post):
         "XYZ260320P00037000,,,,,,,": "no_price",
     }
     answer = post(QUOTES.write_csv() + "\n".join(bad), **DATED)
-    listed = [quote for quote in answer["quotes_left_out"] if quote["reason"] != "in_the_money"]
+    listed = [quote for quote in answer["quotes_left_out"] if quote["reason"] != "other_side_used"]
     assert [(quote["row"], quote["reason"]) for quote in listed] == list(enumerate(bad.values(), len(QUOTES) + 1))
     assert all(quote["message"] for quote in listed)
     assert (answer["atm_vol"], codes(answer)) == (pytest.approx(ATM_VOL, rel=1e-10), ["several_roots"])
