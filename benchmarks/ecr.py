@@ -58,7 +58,9 @@ def measure() -> Iterator[Result]:
         yield Result(f"ECR fit, {_RETURNS:,} returns and 200 draws{name}", seconds, "s", at_most=10)
 
     options = {"rate_vol": "0.01", "equity_correlation": "0.3", "spread_vol_bp": "40", "spread_correlation": "0.5"}
-    small, large = (best_seconds(call(PORTFOLIO_RISK, panel[:count], **options)) for count in (10_000, 100_000))
+    few, many = (call(PORTFOLIO_RISK, panel[:count], **options) for count in (10_000, 100_000))
+    # Ten small calls are timed together, so that both sides meet the same share of interruptions.
+    small, large = best_seconds(lambda: [few() for _ in range(10)]) / 10, best_seconds(many)
     times = f"{large * 1e3:.0f} ms against {small * 1e3:.0f} ms"
     # Linear is 10 and quadratic 100; the margin is for caches.
     yield Result("ECR portfolio risk, time for 100,000 bonds over 10,000", large / small, at_most=13, times=times)

@@ -28,7 +28,7 @@ from obligor.ecr._path import (
     spread_within,
     take_step,
 )
-from obligor.ecr._shock import BondTerms
+from obligor.ecr._shock import BondTerms, after_fall, bond_inputs
 
 _SCORES = ndtri([0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99])
 _TAIL = 6.5  # standard deviations, past which the mean changes by under 1e-11 of the spread's range
@@ -67,7 +67,7 @@ def spread_distribution(
     alphas: Alphas = BUILT_IN,
 ) -> SpreadDistribution:
     """The mean and quantiles of the spread. ln(1 + equity return) has mean (drift - σ²/2) h and variance σ² h."""
-    inputs = oas_bp, *terms, *alphas.filled()[3:], equity_vol, horizon, equity_drift
+    inputs = *bond_inputs(oas_bp, terms, alphas), equity_vol, horizon, equity_drift
     return run_rows(_distribution_rows, SpreadDistribution, *inputs, chunk=512)
 
 
@@ -82,7 +82,7 @@ def spread_level(
     alphas: Alphas = BUILT_IN,
 ) -> SpreadLevel:
     """The distribution of `spread_distribution` at a spread of `level_bp`, which is zero or more."""
-    inputs = oas_bp, *terms, *alphas.filled()[3:], equity_vol, horizon, equity_drift, level_bp
+    inputs = *bond_inputs(oas_bp, terms, alphas), equity_vol, horizon, equity_drift, level_bp
     return run_rows(_level_rows, SpreadLevel, *inputs, chunk=512)
 
 
@@ -101,8 +101,8 @@ def density_grid(
     They are close together both in probability and in log spread. There are none if the spread cannot move.
     """
     scores = np.linspace(-5.0, 5.0, points)
-    inputs = oas_bp, *terms, *alphas.filled()[3:], equity_vol, horizon, equity_drift, scores
-    spreads = run_rows(_score_rows, _Quantile, *inputs).oas_bp
+    falls = (0.5 * equity_vol**2 - equity_drift) * horizon + equity_vol * np.sqrt(horizon) * scores
+    spreads = after_fall(oas_bp, terms, falls, alphas).shocked_oas_bp
     positive = spreads > FLOOR / BP
     logs, scores = np.log(spreads[positive]), scores[positive]
     if len(logs) < 2 or logs[-1] - logs[0] < 1e-9:
@@ -111,29 +111,12 @@ def density_grid(
     return np.exp(np.interp(np.linspace(0.0, 2.0, points), progress, logs))
 
 
-@dataclass(frozen=True)
-class _Quantile(Rows):
-    oas_bp: Floats
-
-
 @jit
 def _read_equity(row: Floats) -> tuple[float, float, bool]:
     """The mean and standard deviation of the fall in log equity, and whether their inputs are valid."""
     vol, horizon, drift = row[10], row[11], row[12]
     centre, width = (0.5 * vol * vol - drift) * horizon, vol * math.sqrt(horizon)
     return centre, width, is_positive(width) and math.isfinite(centre)
-
-
-@jit
-def _score_rows(rows: Floats, out: Floats, status: Statuses) -> None:
-    work = np.empty(WORKSPACE)
-    for i in range(len(rows)):
-        bond, valid_bond = read_bond(rows[i])
-        centre, width, valid_equity = _read_equity(rows[i])
-        if valid_bond and valid_equity:
-            out[i, 0] = spread_at(bond, centre + width * rows[i, 13], work) / BP
-        else:
-            status[i] = Status.INVALID_INPUT
 
 
 @jit
@@ -147,7 +130,8 @@ def _distribution_rows(rows: Floats, out: Floats, status: Statuses) -> None:
             continue
         out[i, 8], out[i, 9] = 0.0, duration_at(bond, bond.spread)
         if is_still(bond, abs(centre) + 40.0 * width):
-            out[i, :8] = rows[i, 0]
+            for k in range(8):
+                out[i, k] = rows[i, 0]
             continue
         quantiles = out[i, 1:8]
         below, lowest = _walk(bond, centre, width, -1.0, quantiles, work)
@@ -158,9 +142,9 @@ def _distribution_rows(rows: Floats, out: Floats, status: Statuses) -> None:
                 quantiles[k] = spread_at(bond, centre + width * _SCORES[k], work)
         if bond.alpha6 < 1.0:
             out[i, 8] = cdf((fall_to(bond, 0.0, work) - centre) / width)
-        for k in range(9):
-            out[i, k] /= BP if k < 8 else 1.0
-            if math.isnan(out[i, k]):
+        for k in range(8):
+            out[i, k] /= BP
+            if math.isnan(out[i, k] + out[i, 8]):
                 status[i] = Status.NOT_CONVERGED
 
 

@@ -168,12 +168,14 @@ def fall_to(bond: Bond, spread: float, work: Floats) -> float:
     if spread == bond.spread:
         return 0.0
     unreachable = math.copysign(math.inf, spread - bond.spread)
-    if is_still(bond, 1e100) or (spread == 0.0 and bond.alpha6 >= 1.0):
+    if is_still(bond, 1e100):
         return unreachable
-    last = spread if spread > 0.0 else min(FLOOR, bond.spread)
+    last = max(spread, min(FLOOR, bond.spread))
     end = math.log(last) - math.log(bond.spread)
-    t = 0.0
-    w = 0.0 if spread > 0.0 else -last * stiffness(bond, last) / (1.0 - bond.alpha6)
+    t = w = 0.0
+    if spread < last:  # the part under the floor
+        growth, span = 1.0 - bond.alpha6, math.log(spread / last)
+        w = last * stiffness(bond, last) * (span if growth == 0.0 else math.expm1(growth * span) / growth)
     for _ in range(MAX_STEPS):
         if abs(t - end) <= 2e-16 * abs(end):
             return w

@@ -1,4 +1,4 @@
-"""The spread after a move in the issuer's equity, and the move that gives a spread. Rates are held still."""
+"""The spread after a move in the issuer's equity, with rates held still."""
 
 import math
 from dataclasses import dataclass
@@ -40,7 +40,18 @@ def spread_shock(
     oas_bp: ArrayLike, terms: BondTerms, equity_return: ArrayLike, *, alphas: Alphas = BUILT_IN
 ) -> SpreadShock:
     """The spread and the bond's simple return after a simple `equity_return`. A spread of zero or less stays put."""
-    return run_rows(_shock_rows, SpreadShock, oas_bp, *terms, *alphas.filled()[3:], equity_return, chunk=1024)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return after_fall(oas_bp, terms, -np.log1p(np.asarray(equity_return, np.float64)), alphas)
+
+
+def after_fall(oas_bp: ArrayLike, terms: BondTerms, fall: ArrayLike, alphas: Alphas) -> SpreadShock:
+    """The same, by the fall in log equity, which keeps its digits where nearly all is lost."""
+    return run_rows(_shock_rows, SpreadShock, *bond_inputs(oas_bp, terms, alphas), fall, chunk=1024)
+
+
+def bond_inputs(oas_bp: ArrayLike, terms: BondTerms, alphas: Alphas) -> tuple[ArrayLike | None, ...]:
+    """The start of a row, as `read_bond` takes it."""
+    return oas_bp, *terms, *alphas.filled()[3:]
 
 
 @jit
@@ -48,11 +59,11 @@ def _shock_rows(rows: Floats, out: Floats, status: Statuses) -> None:
     work = np.empty(WORKSPACE)
     for i in range(len(rows)):
         bond, valid = read_bond(rows[i])
-        equity_return = rows[i, 10]
-        if not (valid and -1.0 < equity_return < math.inf):
+        fall = rows[i, 10]
+        if not (valid and math.isfinite(fall)):
             status[i] = Status.INVALID_INPUT
             continue
-        spread = spread_at(bond, -math.log1p(equity_return), work)
+        spread = spread_at(bond, fall, work)
         if math.isnan(spread):
             status[i] = Status.NOT_CONVERGED
             continue

@@ -48,13 +48,13 @@ class _Terms(Inputs):
     oas_bp: OasBp
     duration: Annotated[
         float | None,
-        quantity(Unit.YEARS, "Held fixed; not used with coupon and maturity", gt=0, le=100, synonyms=_DURATIONS),
+        quantity(Unit.YEARS, "Held fixed; not used with coupon and maturity", ge=1e-4, le=100, synonyms=_DURATIONS),
     ] = None
     coupon: Annotated[
         float | None,
         quantity(Unit.PER_YEAR, "With maturity, lets duration vary with spread", ge=0, le=1, synonyms=("coupon_rate",)),
     ] = None
-    maturity: f.Maturity | None = None
+    maturity: Annotated[float | None, quantity(Unit.YEARS, "Time to the last payment", ge=1e-4, le=100)] = None
     coupon_frequency: Annotated[Literal[1, 2, 4, 12], label("Coupons a year")] = 2
     rate: Annotated[
         f.Rate | None,

@@ -72,8 +72,10 @@ def _has_mixed_alphas(c: Columns) -> Mask:
 
 NO_EQUITY_CURVE = "alpha5 + alpha7 × duration must be above zero, so that the equity beta rises with the spread."
 _BAD_ALPHAS = reason(Status.INVALID_INPUT, NO_EQUITY_CURVE, "alpha5")
-_HAS_DURATION = Check(
-    lambda c: ~(given(c["duration"]) | _is_exact(c)), "Give duration, or both coupon and maturity.", "duration"
+_TERMS_RULES = (
+    Check(lambda c: ~(given(c["duration"]) | _is_exact(c)), "Give duration, or both coupon and maturity.", "duration"),
+    # The work grows with the logarithm of the spread, and a single call does it on the event loop.
+    Check(lambda c: (c["oas_bp"] > 0) & (c["oas_bp"] < 1e-30), "Give a spread this close to zero as 0.", "oas_bp"),
 )
 BOND_WARNINGS = (
     Check(
@@ -105,7 +107,7 @@ _TERMS_WARNINGS = (
         code="priced_at_par",
     ),
     Check(
-        lambda c: np.abs(c["duration"] / c["initial_duration"] - 1) > 0.1,
+        lambda c: np.abs(c["duration"] - c["initial_duration"]) > 0.1 * c["initial_duration"],
         "The duration given is not used, and is over 10% from the one that coupon and maturity imply.",
         code="duration_differs",
     ),
@@ -140,7 +142,7 @@ SPREAD_SHOCK = RowCalculation(
     outputs=schemas.EcrShock,
     compute=_shock,
     example={"oas_bp": 450, "duration": 5, "equity_return": -0.3},
-    rules=(_HAS_DURATION,),
+    rules=_TERMS_RULES,
     reasons=(_BAD_ALPHAS,),
     warnings=_TERMS_WARNINGS,
     derived_defaults=_ALPHAS_USED,
@@ -154,7 +156,7 @@ SPREAD_DISTRIBUTION = RowCalculation(
     outputs=schemas.EcrDistribution,
     compute=_distribution,
     example={"oas_bp": 450, "duration": 5, "equity_vol": 0.5, "thresholds_bp": [700, 1000]},
-    rules=(_HAS_DURATION,),
+    rules=_TERMS_RULES,
     reasons=(_BAD_ALPHAS,),
     warnings=_TERMS_WARNINGS,
     derived_defaults=_ALPHAS_USED,

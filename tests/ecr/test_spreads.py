@@ -79,6 +79,13 @@ def test_the_shock_matches_the_closed_form_of_alpha6_equal_to_one(oas_bp, equity
     assert result.bond_return == pytest.approx(math.expm1(-4 * (expected - oas_bp / 1e4)), rel=1e-9, abs=1e-14)
 
 
+@pytest.mark.parametrize("level_bp", [1e-30, 1e-3, 299, 5000])
+def test_the_equity_return_to_a_level_matches_the_same_closed_form(level_bp):
+    result = ecr.spread_level(level_bp, 300, ecr.BondTerms(4.0), 0.5, alphas=equity_curve(0.4, 20, 1, 0))
+    expected = (math.expm1(20 * 0.03) / math.expm1(20 * level_bp / 1e4)) ** 0.5 - 1
+    assert result.equity_return == pytest.approx(expected, rel=1e-11)
+
+
 def test_a_small_shock_returns_beta_times_the_equity_return():
     result = ecr.spread_shock(500, ecr.BondTerms(6.0), 1e-6)
     assert result.bond_return == pytest.approx(1e-6 * ecr.betas(500, 6.0).beta_equity, rel=1e-5)
