@@ -51,11 +51,14 @@ class Database:
 
     def migrate(self) -> None:
         """Bring the schema up to date. Raises DatabaseUnusable if it is newer than this release."""
-        with self._connection() as connection:
-            is_current = schema.is_current(connection)
-        if not is_current:
-            with self._writing() as connection:
-                schema.upgrade(connection)
+        try:
+            with self._connection() as connection:
+                is_current = schema.is_current(connection)
+            if not is_current:
+                with self._writing() as connection:
+                    schema.upgrade(connection)
+        except exc.DBAPIError as error:  # such as a missing privilege, or another program's table of the same name
+            raise DatabaseUnusable(f"The database cannot be migrated: {_first_line(error.orig)}") from error
         self._is_migrated = True
 
     def ping(self) -> None:
@@ -95,7 +98,11 @@ class Database:
                 raise
             # What comes back may be another database: an empty one, or a restored backup.
             self._is_migrated = False
-            raise DatabaseUnavailable(f"The database is not available: {str(cause).splitlines()[0]}") from error
+            raise DatabaseUnavailable(f"The database is not available: {_first_line(cause)}") from error
+
+
+def _first_line(error: BaseException | None) -> str:
+    return str(error).partition("\n")[0].rstrip(".") + "."
 
 
 def _is_outage(error: BaseException | None) -> bool:

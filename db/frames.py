@@ -17,8 +17,8 @@ _DTYPES = (
     (object, pl.String()),
 )
 _ROWS_PER_WRITE = 50_000
-# A server can be set to round floats, or to write the day first.
-_EXACT_TEXT = "SET LOCAL extra_float_digits = 3; SET LOCAL DateStyle = ISO; SET LOCAL TimeZone = UTC"
+# A server can be set to round floats, and to any time zone.
+_EXACT_TEXT = "SET LOCAL extra_float_digits = 3; SET LOCAL TimeZone = UTC"
 
 
 def read_frame(connection: Connection, query: Select[*tuple[Any, ...]]) -> pl.DataFrame:

@@ -30,6 +30,7 @@ def postgres_engine(url: URL) -> Engine:
     url = url.set(drivername="postgresql+psycopg", query={**{k: str(v) for k, v in _LIBPQ.items()}, **url.query})
     engine = create_engine(
         url,
+        isolation_level="READ COMMITTED",  # whatever the server's default: a writer must see what it waited for
         pool_size=5,
         max_overflow=10,
         pool_timeout=WAIT_SECONDS,
@@ -39,6 +40,12 @@ def postgres_engine(url: URL) -> Engine:
         connect_args={"prepare_threshold": None},
     )
     watchdog = _Watchdog(dict(engine.dialect.create_connect_args(url)[1]))
+
+    @event.listens_for(engine, "connect")
+    def configure(connection: psycopg.Connection[Any], _: object) -> None:
+        if not (connection.info.parameter_status("DateStyle") or "ISO").startswith("ISO"):
+            connection.execute("SET DateStyle = ISO")  # the only one that the driver reads
+            connection.commit()
 
     @event.listens_for(engine, "checkout")
     def check(connection: psycopg.Connection[Any], *_: object) -> None:

@@ -2,6 +2,7 @@
 
 from services.histories.calibration import calibrate_firm, calibrate_firms
 from services.histories.firms import firm_ids
+from services.histories.inputs import warm_up
 from services.histories.settings import calibration_options
 
-__all__ = ["calibrate_firm", "calibrate_firms", "calibration_options", "firm_ids"]
+__all__ = ["calibrate_firm", "calibrate_firms", "calibration_options", "firm_ids", "warm_up"]

@@ -28,6 +28,7 @@ _NO_RESULTS = pl.DataFrame(
 class History:
     rows: pl.DataFrame
     calibration: Calibration | None
+    used_equity_vol: pl.Series  # a stale row shows today's inputs instead
 
 
 def read_history(database: Database, firm_id: str, options: HistoryOptions) -> History:
@@ -51,7 +52,7 @@ def read_history(database: Database, firm_id: str, options: HistoryOptions) -> H
     has_result = pl.col("status").is_not_null()
     stale = has_result & (pl.col("date") >= (_first_stale_date(versions, calibration) if calibration else date.max))
     uncalibrated = f"This date has no result under {model}. POST the firm's calibrations?model={model}."
-    rows = rows.select(
+    shown = rows.select(
         "date",
         # A later release may estimate an input differently, so a result that stands shows the one that it used.
         *(pl.when(has_result & ~stale).then(f"used_{name}").otherwise(name).alias(name) for name in INPUTS),
@@ -68,7 +69,7 @@ def read_history(database: Database, firm_id: str, options: HistoryOptions) -> H
         calibration_id=pl.when(has_result).then(pl.lit(calibration and calibration.calibration_id, pl.Int64)),
         code_version=pl.when(has_result).then(pl.lit(calibration and calibration.code_version, pl.String)),
     )
-    return History(rows, calibration)
+    return History(shown, calibration, rows["used_equity_vol"])
 
 
 def _first_stale_date(versions: pl.DataFrame, calibration: Calibration) -> date:

@@ -123,6 +123,11 @@ def age_warnings() -> list[pl.Expr]:
     ]
 
 
+def warm_up() -> None:
+    """Compiles the one kernel that no operation of the catalog runs."""
+    series.equity_volatility([1.0, 2.0, 3.0], window=2)
+
+
 def _days_since(name: str) -> pl.Expr:
     return (pl.col("date") - pl.when(pl.col(name).is_not_null()).then("date").forward_fill()).dt.total_days()
 

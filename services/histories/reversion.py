@@ -22,10 +22,7 @@ def firm_reversion(database: Database, firm_id: str, options: ReversionOptions) 
     if history.calibration is None:
         detail = f"{firm_id} has no results under {options.model}. POST its calibrations?model={options.model} first."
         raise Conflict(detail, code="not_calibrated")
-    if history.rows["stale"].any():
-        detail = f"Observations have changed under these results. POST {firm_id}'s calibrations?model={options.model}."
-        raise Conflict(detail, code="stale")
-    rows = history.rows.drop_nulls(_VOLATILITIES)
+    rows = history.rows.with_columns(equity_vol=history.used_equity_vol).drop_nulls(_VOLATILITIES)
     rows = rows.filter(pl.col("date").dt.truncate(_PERIODS[options.every]).is_last_distinct())
     test_options = MeanReversionOptions(**options.model_dump(include=set(MeanReversionOptions.model_fields)))
     tests: dict[str, Any] = dict.fromkeys(_VOLATILITIES)
@@ -44,6 +41,8 @@ def firm_reversion(database: Database, firm_id: str, options: ReversionOptions) 
             "look like random walks. Add every=month or every=year."
         )
         warnings.append(Notice(code="overlapping_windows", message=message))
+    if history.rows["stale"].any():
+        warnings.append(Notice(code="stale", message="Observations have changed since. Calibrate the firm again."))
     if (history.rows["status"] == "not_calibrated").any():
         warnings.append(Notice(code="not_calibrated", message="Dates sent since the calibration are left out."))
     return {
