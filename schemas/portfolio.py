@@ -109,7 +109,7 @@ class DefaultLossAnswer(TableAnswer, TailLevel):
     ]
     scenarios: Annotated[int, quantity(Unit.NUMBER, "Scenarios drawn")]
     seed: f.Seed
-    tail: Annotated[list[TailLevel], label("The risk at customary levels")]
+    tail: Annotated[list[TailLevel], label("The risk at those customary levels that have enough scenarios")]
     histogram: Annotated[Histogram, label("Of the loss; its last bin takes all beyond the 99.99% quantile")]
     contributions: Annotated[list[Contribution], label("One for each issuer, largest expected shortfall first")]
     warnings: f.Warnings

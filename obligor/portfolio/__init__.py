@@ -1,4 +1,4 @@
-"""The loss from defaults in a portfolio whose issuers' assets share one normal factor (Vasicek, 2002)."""
+"""The loss from defaults in a portfolio whose issuers' assets share one normal factor, as in Vasicek's model."""
 
 from obligor.portfolio._loss import Contributions, DefaultLoss, default_loss, large_portfolio_loss
 from obligor.portfolio._tail import LossSample, TailRisk

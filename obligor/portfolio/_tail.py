@@ -20,7 +20,7 @@ class TailRisk:
     value_at_risk_error: float
     expected_shortfall: float
     expected_shortfall_error: float
-    tail_scenarios: float  # how many equally likely scenarios the tail is worth
+    tail_scenarios: float  # the tail's probability over that of a typical scenario in it
 
 
 @dataclass(frozen=True)
@@ -51,8 +51,7 @@ class LossSample:
 
     def tail_risk(self, confidence: float) -> TailRisk:
         tail, value_at_risk = 1.0 - confidence, self.quantile(confidence)
-        weights = self.tail_weights(confidence)
-        # Woodruff (1952): the error of the tail's probability, carried through the quantile function. It is zero
+        # Woodruff's method: the error of the tail's probability, carried through the quantile function. It is zero
         # where the quantile lies safely inside one step of a lumpy distribution.
         above = self._error(self.losses > value_at_risk * (1.0 + _SAME_LOSS))
         reaching = self._error(self.losses >= value_at_risk * (1.0 - _SAME_LOSS))
@@ -62,7 +61,8 @@ class LossSample:
         else:
             excess = np.maximum(self.losses - value_at_risk, 0.0) / tail
             shortfall, error = value_at_risk + float(np.sum(self.probabilities * excess)), self._error(excess)
-        return TailRisk(confidence, value_at_risk, width / 4.0, shortfall, error, 1.0 / float(np.sum(weights**2)))
+        scenarios = tail / float(np.sum(self.tail_weights(confidence) * self.probabilities))
+        return TailRisk(confidence, value_at_risk, width / 4.0, shortfall, error, scenarios)
 
     def tail_weights(self, confidence: float) -> Floats:
         """Each scenario's probability given the tail. Those at the quantile share what the worse ones leave over."""

@@ -9,6 +9,7 @@ import polars as pl
 from obligor import portfolio
 from schemas import portfolio as schemas
 from schemas.base import Notice
+from services.errors import InvalidInput
 from services.operations import Document, TableAnalysis
 from services.portfolio.probabilities import default_probabilities
 from services.simulation import SizeLimit, histogram
@@ -19,7 +20,8 @@ _NAME = "portfolio/default-loss"
 _SCENARIOS = SizeLimit(_NAME, "scenarios", "scenarios", direct=10**6, job=5 * 10**6)
 _WORK = SizeLimit(_NAME, "scenarios", "rows × scenarios", direct=2 * 10**9, job=10**11)
 _LEVELS = (0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
-_FEW_SCENARIOS = 50
+_TOO_FEW_SCENARIOS, _FEW_SCENARIOS = 2, 50
+_MORE = "Raise scenarios, or lower confidence."
 
 
 def _check_size(table: Table, options: schemas.DefaultLossOptions, *, direct: bool = True) -> None:
@@ -37,7 +39,11 @@ def _run(table: Table, options: schemas.DefaultLossOptions) -> Document:
     book: dict[str, Any] = {name: positions[name].to_numpy() for name in ("exposure", "pd", "recovery", "correlation")}
     issuer, settings = positions["issuer"].to_numpy(), options.model_dump(exclude={"measure"})
     result = portfolio.default_loss(**book, issuer=issuer, **settings)
+    if _support(result.risk, positions) < _TOO_FEW_SCENARIOS:
+        detail = f"Hardly a scenario reaches the tail at this confidence. {_MORE}"
+        raise InvalidInput(detail, field="scenarios", code="too_few_scenarios")
     sample, exposure = result.sample, table.numbers("exposure")
+    tail = [sample.tail_risk(level) for level in _LEVELS]
     contributions = _contributions(positions, result.contributions, probabilities.measure)
     return {
         "expected_loss": sample.expected_loss,
@@ -55,7 +61,7 @@ def _run(table: Table, options: schemas.DefaultLossOptions) -> Document:
         "scenarios": len(sample.losses),
         "seed": options.seed,
         **selection.account([*probabilities.warnings, *_warnings(positions, result)]),
-        "tail": [_tail_level(sample.tail_risk(level)) for level in _LEVELS],
+        "tail": [_tail_level(risk) for risk in tail if _support(risk, positions) >= _FEW_SCENARIOS],
         "histogram": histogram(sample.losses, sample.probabilities, up_to=sample.quantile(0.9999)),
         "contributions": contributions,
     }
@@ -72,6 +78,11 @@ def _positions(selection: Selection, pd: np.ndarray) -> pl.DataFrame:
     differing[selection.used] = frame.select(pl.col("correlation").n_unique().over("issuer") > 1).to_series()
     selection.table.refuse(differing, "correlation", "The positions of one issuer must have the same correlation.")
     return frame
+
+
+def _support(risk: portfolio.TailRisk, positions: pl.DataFrame) -> float:
+    """The scenarios behind a level. Where all defaults together cannot fill the tail, its figures are exact."""
+    return np.inf if positions["pd"].to_numpy().sum() < 1.0 - risk.confidence else risk.tail_scenarios
 
 
 def _tail_level(risk: portfolio.TailRisk) -> dict[str, Any]:
@@ -109,9 +120,9 @@ def _warnings(positions: pl.DataFrame, result: portfolio.DefaultLoss) -> Iterato
         )
         yield Notice(code="zero_value_at_risk", message=message)
     unseen = float(parts.expected_shortfall_error[parts.expected_shortfall == 0.0].sum())
-    if risk.tail_scenarios < _FEW_SCENARIOS:
+    if _support(risk, positions) < _FEW_SCENARIOS:
         message = f"The tail rests on about {risk.tail_scenarios:.0f} scenarios, too few to trust even the errors."
-        yield Notice(code="few_tail_scenarios", message=f"{message} Raise scenarios, or lower confidence.")
+        yield Notice(code="few_tail_scenarios", message=f"{message} {_MORE}")
     elif unseen > max(risk.expected_shortfall_error, 1e-3 * risk.expected_shortfall):
         message = f"Defaults too rare to have been drawn may add up to about {unseen:.3g} to the expected shortfall."
         yield Notice(code="rare_defaults", message=f"{message} Raise scenarios.")

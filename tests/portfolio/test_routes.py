@@ -18,7 +18,7 @@ FIGURES = ("expected_loss", "value_at_risk", "expected_shortfall")
 def post(client):
     def send(body, expect=200, **options):
         sent = {"content": body} if isinstance(body, bytes | str) else {"json": body}
-        response = client.post(ROUTE, params={"scenarios": 4000} | options, **sent)
+        response = client.post(ROUTE, params={"scenarios": 10_000} | options, **sent)
         assert response.status_code == expect, response.text
         return response.json()
 
@@ -134,12 +134,18 @@ def test_a_table_with_nothing_usable_is_refused(post, rows):
         ),
         ([{"pd_physical": 0.1, "maturity": 1}, {"pd_physical": 0.1, "maturity": 5}], {}, "mixed_horizons"),
         ([{"pd_physical": 1e-4}], {}, "zero_value_at_risk"),
-        ([{"pd_physical": 0.1}] * 50, {"confidence": 0.99999, "correlation": 0}, "few_tail_scenarios"),
-        ([{"pd_physical": 0.1}, {"pd_physical": 1e-11, "exposure": 1e9}], {"correlation": 0}, "rare_defaults"),
+        ([{"pd_physical": 0.1}] * 50, {"confidence": 0.995, "correlation": 0}, "few_tail_scenarios"),
+        ([{"pd_physical": 0.1}, {"pd_physical": 1e-11, "exposure": 1e9}], {"confidence": 0.95}, "rare_defaults"),
     ],
 )
 def test_warnings(post, rows, options, code):
     assert codes(post(rows, exposure=1, **options)) == [code]
+
+
+def test_a_tail_beyond_the_scenarios_is_refused_unless_it_is_exact(post):
+    assert post([{"exposure": 1, "pd_physical": 1e-8}], 422, confidence=1 - 1e-9)["code"] == "too_few_scenarios"
+    answer = post([{"exposure": 1, "pd_physical": 1e-8}], confidence=1 - 1e-7)
+    assert answer["expected_shortfall"] == pytest.approx(0.06)
 
 
 @pytest.mark.parametrize(("rows", "scenarios"), [(1, 1_000_002), (2001, 1_000_000), (1, 10**12)])
