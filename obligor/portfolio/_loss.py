@@ -1,6 +1,6 @@
 """The loss distribution of a portfolio, and each issuer's part in it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,7 +40,6 @@ def default_loss(
     confidence: float = 0.99,
     scenarios: int = 100_000,
     seed: int = 0,
-    progress: Callable[[float], None] = lambda _: None,
 ) -> DefaultLoss:
     """Simulate the defaults of positions, each of which then loses exposure × (1 - recovery).
 
@@ -53,7 +52,7 @@ def default_loss(
         raise ValueError("confidence must be between 0 and 1, and scenarios at least 2")
     labels = np.arange(len(loss)) if issuer is None else np.broadcast_to(issuer, loss.shape)
     order, book = _book(labels, loss, pd, correlation)
-    simulation = _Simulation(book, scenarios + scenarios % 2, seed, progress)
+    simulation = _Simulation(book, scenarios + scenarios % 2, seed)
     sample = LossSample(simulation.losses(), simulation.probabilities, float(np.sum(loss * pd)))
     risk = sample.tail_risk(confidence)
     if risk.value_at_risk == 0.0:
@@ -109,23 +108,23 @@ def _book(labels: np.ndarray, loss: Floats, pd: Floats, correlation: Floats) -> 
 class _Simulation:
     """Each block of scenarios has its own stream, so it can be replayed, and on any thread."""
 
-    def __init__(self, book: Book, scenarios: int, seed: int, progress: Callable[[float], None]) -> None:
-        self._book, self._seed, self._progress = book, seed, progress
+    def __init__(self, book: Book, scenarios: int, seed: int) -> None:
+        self._book, self._seed = book, seed
         self._factor, self.probabilities = draw_factor(scenarios, np.random.default_rng(seed))
         self._starts = range(0, scenarios, BLOCK)
 
     def losses(self) -> Floats:
-        return np.concatenate([losses for losses, _ in self._run(self._starts, np.empty((0, 3)), 0.0, 0.6)])
+        return np.concatenate([losses for losses, _ in self._run(self._starts, np.empty((0, 3)))])
 
     def marked_defaults(self, marks: Floats) -> Floats:
         """The sums of `simulate_block` over all scenarios."""
         marked = [start for start in self._starts if marks[start : start + BLOCK].any()]
         total = np.zeros((len(self._book.loss), 4))
-        for _, sums in self._run(marked, marks, 0.6, 1.0):
+        for _, sums in self._run(marked, marks):
             total += sums
         return total
 
-    def _run(self, starts: Sequence[int], marks: Floats, begin: float, end: float) -> Iterator[tuple[Floats, Floats]]:
+    def _run(self, starts: Sequence[int], marks: Floats) -> Iterator[tuple[Floats, Floats]]:
         def run_block(start: int) -> tuple[Floats, Floats]:
             factor = self._factor[start : start + BLOCK]
             losses, sums = np.zeros(len(factor)), np.zeros((len(self._book.loss) if len(marks) else 0, 4))
@@ -135,5 +134,4 @@ class _Simulation:
 
         wave = 4 * thread_count()  # only a wave's sums are in memory at once
         for done in range(0, len(starts), wave):
-            self._progress(begin + (end - begin) * done / len(starts))
             yield from parallel_map(run_block, starts[done : done + wave])

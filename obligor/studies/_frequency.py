@@ -1,7 +1,6 @@
 """How far a realised default rate strays from the true probability: Feldhütter and Schaefer, section 3.5."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from obligor._rows import Floats
-from obligor._threads import parallel_map, thread_count
+from obligor._threads import parallel_map
 from obligor.studies._fit import Firms
 
 _CELLS_PER_STREAM = 60_000  # economies × cohorts
@@ -63,9 +62,7 @@ class DefaultFrequency:
     implied_spread_bp: Floats
 
 
-def default_frequency(
-    economy: Economy, *, simulations: int = 5000, seed: int = 0, progress: Callable[[float], None] = lambda _: None
-) -> DefaultFrequency:
+def default_frequency(economy: Economy, *, simulations: int = 5000, seed: int = 0) -> DefaultFrequency:
     """Simulate each economy's mean default rate over its cohorts, and fit the model to that as if it were the truth."""
     truth = economy.firm.price()
     sizes = simulations, economy.cohorts, economy.cohorts_per_year, economy.firms_per_cohort
@@ -77,12 +74,7 @@ def default_frequency(
         random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(start,)))
         return _frequencies(economy, float(truth.dd_physical), min(step, simulations - start), random)
 
-    starts, wave = range(0, simulations, step), 16 * thread_count()
-    parts: list[Floats] = []
-    for done in range(0, len(starts), wave):
-        progress(done / len(starts))
-        parts += parallel_map(simulate, starts[done : done + wave])
-    frequency = np.concatenate(parts)
+    frequency = np.concatenate(parallel_map(simulate, range(0, simulations, step)))
     fitted = economy.implied_asset_vol(frequency), economy.implied_spread_bp(frequency)
     return DefaultFrequency(float(truth.pd_physical), float(truth.spread_bp), frequency, *fitted)
 
