@@ -2,18 +2,19 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import IO
 
 import polars as pl
 
 from services.calls import analysis_arguments, reading_for
 from services.jobs.stored import Plan, pack, unpack
-from services.operations import Analysis, Operation, RowCalculation, TableAnalysis
+from services.operations import Analysis, ObjectAnalysis, Operation, RowCalculation
 from services.tables import JOB_LIMITS, Layout, Upload, read_pieces, survey
 from services.tables.formats import new_spool
 from services.tables.layout import conform
-from services.tables.pieces import Piece
+from services.tables.pieces import ROW_FAULT, Piece
+from services.tables.read import join_pieces
 from services.validation import Query, parse_options
 
 # Enough chunks to share and to show progress, each large enough to be worth its two transactions.
@@ -21,6 +22,7 @@ AIMED_CHUNKS = 40
 FEWEST_ROWS = 5_000
 MOST_ROWS = 50_000
 MOST_BYTES = 8 * 2**20
+SAMPLE_ROWS = 100_000
 
 
 @dataclass(frozen=True)
@@ -38,12 +40,29 @@ def prepare(operation: Operation, upload: Upload, query: Query) -> Prepared:
 
 
 def _check_analysis(analysis: Analysis, upload: Upload, query: Query) -> None:
-    if isinstance(analysis, TableAnalysis) and not analysis.reshape:
-        reading = reading_for(analysis, query)
-        parse_options(analysis.options, query)
-        survey(read_pieces(upload, reading, JOB_LIMITS), reading)
-    else:
+    """Without ever holding a large table whole: that is for the worker to do."""
+    if isinstance(analysis, ObjectAnalysis):
         analysis_arguments(analysis, upload, query, JOB_LIMITS)
+        return
+    reading = reading_for(analysis, query)
+    parse_options(analysis.options, query)
+    pieces = read_pieces(upload, reading, JOB_LIMITS)
+    if not analysis.reshape:
+        survey(pieces, reading)
+        return
+    # A reshape needs its table in one piece, so of a large one it gets the first rows and all the columns.
+    kept: list[Piece] = []
+    rows = 0
+    for piece in pieces:
+        kept.append(piece if rows < SAMPLE_ROWS else replace(piece, cells=piece.cells.clear()))
+        rows += len(piece.cells)
+    sample = join_pieces(kept)
+    cells = analysis.reshape(sample.cells)
+    if len(sample.cells) == rows:
+        survey([replace(sample, cells=cells)], reading)
+    else:
+        names = [name for name in cells.columns if name != ROW_FAULT]
+        reading.check_required(reading.match(names), names)
 
 
 def _prepare_rows(calculation: RowCalculation, upload: Upload, query: Query) -> Prepared:
