@@ -31,4 +31,5 @@ class JobListOptions(Options):
 
 class JobList(Answer):
     jobs: Annotated[list[Job], label("Newest first")]
-    total: Annotated[int, label("How many there are on all pages")]
+    total: Annotated[int, label("Jobs that match, on all pages")]
+    next_offset: Annotated[int | None, label("The `offset` of the next page; null on the last")]

@@ -10,7 +10,7 @@ from fastapi.responses import StreamingResponse
 from starlette.concurrency import run_in_threadpool
 
 from app import openapi
-from app.bodies import OBJECT_LIMITS, read_query, read_upload
+from app.bodies import OBJECT_LIMITS, read_object, read_query, read_upload
 from app.database import database_of
 from app.heavy import run_heavy
 from app.problems import PROBLEM_JSON
@@ -18,10 +18,11 @@ from app.settings import Settings
 from app.table_responses import HEADERS, format_headers, reading_headers
 from db.jobs.parts import PartsGone
 from db.jobs.records import StoredJob
+from schemas.histories import CalibrationOptions
 from schemas.jobs import Job, JobList, JobListOptions
 from schemas.problem import Problem
 from services.catalog import OPERATIONS
-from services.errors import Conflict, NotAcceptable, NotFound, UnsupportedMedia
+from services.errors import Conflict, InvalidInput, NotAcceptable, NotFound, UnsupportedMedia
 from services.jobs import results
 from services.jobs.desk import KEY_HEADER, KEY_PATTERN, Accepted, Desk
 from services.jobs.runner import Runner
@@ -154,6 +155,13 @@ def _submitter(operation: Operation) -> Callable[[Request], Awaitable[Response]]
     return submit
 
 
+async def _submit_calibrations(request: Request) -> Response:
+    desk, query, key = _desk(request), read_query(request), request.headers.get(KEY_HEADER)
+    if (await read_object(request)).strip() not in (b"", b"{}"):
+        raise InvalidInput("This call takes no body. Put its options in the query, as in ?model=mle.", field="body")
+    return _accepted(await run_in_threadpool(desk.submit_calibrations, query, key))
+
+
 def _add_submit_route(
     name: str, submit: Callable[[Request], Awaitable[Response]], summary: str, description: str, request: openapi.Json
 ) -> None:
@@ -174,6 +182,13 @@ def _add_submit_route(
     )
 
 
+_add_submit_route(
+    "calibrations",
+    _submit_calibrations,
+    "Calibrate every stored firm, as a job",
+    "Stores each firm's results, as its own call does. The job's result is a table with a row for each firm.",
+    {"parameters": openapi.query_parameters(CalibrationOptions)},
+)
 for _operation in OPERATIONS.values():
     _add_submit_route(
         _operation.name,

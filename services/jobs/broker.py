@@ -35,6 +35,7 @@ def create_celery(redis_url: str, prefix: str) -> Celery:
         task_ignore_result=True,
         task_publish_retry=False,
         worker_prefetch_multiplier=1,
+        worker_cancel_long_running_tasks_on_connection_loss=True,  # none is affected, but Celery warns without it
         worker_enable_remote_control=False,
     )
     return celery

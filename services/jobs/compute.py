@@ -10,6 +10,7 @@ from db.jobs.leases import Lease, Outcome
 from db.jobs.tables import Role
 from services.calls import call_analysis, reading_for
 from services.catalog import OPERATIONS
+from services.jobs.calibrations import calibrate
 from services.jobs.stored import Plan, Summary, pack, unpack
 from services.operations import Analysis, RowCalculation
 from services.rows import calculate_table
@@ -26,6 +27,8 @@ def compute(database: Database, lease: Lease) -> Outcome:
         with spool(content) as file:
             return Outcome(call_analysis(analysis, Upload(file, plan.media_type), plan.query, JOB_LIMITS))
     cells = unpack(b"".join(content))
+    if plan.kind == "calibrations":
+        return _table_outcome(calibrate(database, cells["firm_id"], plan.query))
     calculation = cast(RowCalculation, OPERATIONS[job.operation])
     table = bind(cells, cast(Layout, plan.layout), reading_for(calculation, plan.query))
     summary = Summary(

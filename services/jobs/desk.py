@@ -15,6 +15,7 @@ from db.jobs.tables import State
 from schemas.jobs import Job, JobList, JobListOptions
 from schemas.problem import Problem
 from services.errors import InvalidInput, NotFound, Unavailable
+from services.jobs.calibrations import prepare_calibrations
 from services.jobs.prepare import Prepared, prepare
 from services.jobs.stored import RELEASE, STORAGE_FORMAT
 from services.operations import Operation
@@ -42,6 +43,12 @@ class Desk:
     def submit(self, operation: Operation, upload: Upload, query: Query, key: str | None = None) -> Accepted:
         return self._accept(operation.name, upload, query, key, lambda: prepare(operation, upload, query))
 
+    def submit_calibrations(self, query: Query, key: str | None = None) -> Accepted:
+        """For the firms that are stored now."""
+        return self._accept(
+            "calibrations", Upload.of(b""), query, key, lambda: prepare_calibrations(self.database, query)
+        )
+
     def stored(self, job_id: str) -> StoredJob:
         job = records.find(self.database, job_id) if re.fullmatch("[0-9a-f]{32}", job_id) else None
         if job is None:
@@ -53,7 +60,8 @@ class Desk:
 
     def page(self, options: JobListOptions) -> JobList:
         found, total = records.page(self.database, options.status, options.limit, options.offset)
-        return JobList(jobs=[_describe(job) for job in found], total=total)
+        end = options.offset + len(found)
+        return JobList(jobs=[_describe(job) for job in found], total=total, next_offset=end if end < total else None)
 
     def cancel(self, job_id: str) -> Job:
         """A job that has finished stays as it is."""

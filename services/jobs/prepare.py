@@ -2,27 +2,26 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import IO
 
 import polars as pl
 
-from services.calls import analysis_arguments, reading_for
+from services.calls import reading_for
+from services.jobs.shape import check_shape
 from services.jobs.stored import Plan, pack, unpack
-from services.operations import Analysis, ObjectAnalysis, Operation, RowCalculation
+from services.operations import Operation, RowCalculation
 from services.tables import JOB_LIMITS, Layout, Upload, read_pieces, survey
 from services.tables.formats import new_spool
 from services.tables.layout import conform
-from services.tables.pieces import ROW_FAULT, Piece
-from services.tables.read import join_pieces
-from services.validation import Query, parse_options
+from services.tables.pieces import Piece
+from services.validation import Query
 
 # Enough chunks to share and to show progress, each large enough to be worth its two transactions.
 AIMED_CHUNKS = 40
 FEWEST_ROWS = 5_000
 MOST_ROWS = 50_000
 MOST_BYTES = 8 * 2**20
-SAMPLE_ROWS = 100_000
 
 
 @dataclass(frozen=True)
@@ -35,34 +34,8 @@ class Prepared:
 def prepare(operation: Operation, upload: Upload, query: Query) -> Prepared:
     if isinstance(operation, RowCalculation):
         return _prepare_rows(operation, upload, query)
-    _check_analysis(operation, upload, query)
+    check_shape(operation, upload, query)
     return Prepared(Plan(kind="analysis", query=dict(query), media_type=upload.media_type), None, [upload.file])
-
-
-def _check_analysis(analysis: Analysis, upload: Upload, query: Query) -> None:
-    """Without ever holding a large table whole: that is for the worker to do."""
-    if isinstance(analysis, ObjectAnalysis):
-        analysis_arguments(analysis, upload, query, JOB_LIMITS)
-        return
-    reading = reading_for(analysis, query)
-    parse_options(analysis.options, query)
-    pieces = read_pieces(upload, reading, JOB_LIMITS)
-    if not analysis.reshape:
-        survey(pieces, reading)
-        return
-    # A reshape needs its table in one piece, so of a large one it gets the first rows and all the columns.
-    kept: list[Piece] = []
-    rows = 0
-    for piece in pieces:
-        kept.append(piece if rows < SAMPLE_ROWS else replace(piece, cells=piece.cells.clear()))
-        rows += len(piece.cells)
-    sample = join_pieces(kept)
-    cells = analysis.reshape(sample.cells)
-    if len(sample.cells) == rows:
-        survey([replace(sample, cells=cells)], reading)
-    else:
-        names = [name for name in cells.columns if name != ROW_FAULT]
-        reading.check_required(reading.match(names), names)
 
 
 def _prepare_rows(calculation: RowCalculation, upload: Upload, query: Query) -> Prepared:

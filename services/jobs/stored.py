@@ -1,6 +1,6 @@
 """What a job keeps in the database: JSON and Arrow, so that loading it can never run code.
 
-Every later release must read format 1, which tests/jobs/format_1.json pins. To change anything here, or in `Layout`,
+Every later release must read format 1, which tests/jobs/format_1.jsonl pins. To change anything here, or in `Layout`,
 add a format and keep the reader of the old one.
 """
 

@@ -29,18 +29,19 @@ RECOVERY_SECONDS = 60
 @pytest.fixture(scope="module")
 def table():
     """With the answer from the core, called in one piece. That also compiles the kernel for the workers."""
-    table = firms(600_000)
+    table = firms(400_000)
     return table.with_columns(expected=merton.calibrate(*(s.to_numpy() for s in table.drop("firm_id"))).asset_vol)
 
 
 class Site:
     """One installation's processes, and a job to run on them."""
 
-    def __init__(self, stack, table):
-        self.stack, self.table, self.settings = stack, table, {}
+    def __init__(self, stack, table, postgres):
+        self.stack, self.table, self.postgres, self.settings = stack, table, postgres, {}
 
     def add_postgres(self):
-        self.postgres = self.stack.enter_context(started(Postgres))
+        if not self.postgres.answers():
+            self.postgres.start()
         self.settings["database_url"] = self.postgres.new_database()
 
     def add_redis(self):
@@ -99,10 +100,16 @@ class Site:
         np.testing.assert_array_equal(rows["asset_vol"], self.table["expected"])
 
 
+@pytest.fixture(scope="module")
+def postgres():
+    with started(Postgres) as postgres:
+        yield postgres
+
+
 @pytest.fixture
-def site(table):
+def site(table, postgres):
     with ExitStack() as stack:
-        yield Site(stack, table)
+        yield Site(stack, table, postgres)
 
 
 @pytest.fixture

@@ -12,9 +12,9 @@ import pytest
 
 from app.table_responses import HEADERS
 from services.catalog import OPERATIONS, as_option
-from services.jobs import prepare
+from services.jobs import prepare, shape
 from services.operations import RowCalculation, TableAnalysis
-from services.tables import Format, read_csv, read_json, write_table
+from services.tables import Format, Upload, read_csv, read_json, write_table
 from tests.jobs.following import finished, result, submit
 
 FIRM = {"equity": 3, "equity_vol": 0.8, "debt": 10, "rate": 0.05}
@@ -146,6 +146,23 @@ def test_a_call_of_the_wrong_shape_is_refused_before_it_is_a_job(client, name, s
     assert refusal.status_code in (415, 422)
     assert refusal.json() == direct.json()
     assert client.get("/v1/jobs").json()["total"] == before
+
+
+@pytest.mark.parametrize("name", [name for name, kind in OPERATIONS.items() if getattr(kind, "reshape", None)])
+def test_a_table_too_large_to_reshape_at_once_has_its_columns_checked(client, monkeypatch, name):
+    monkeypatch.setattr(shape, "SAMPLE_ROWS", 1)
+    analysis = OPERATIONS[name]
+    query = {option: as_option(value) for option, value in analysis.example_options.items()}
+    shape.check_shape(analysis, Upload.of(orjson.dumps(list(analysis.example) * 30)), query)
+    if any(field.is_required() for field in analysis.row.model_fields.values()):
+        refusal = client.post(f"/v1/jobs/{name}", content="a,b\n" + "1,2\n" * 1000, params=query)
+        assert refusal.json()["code"] == "missing_column"
+
+
+def test_a_blank_first_row_is_not_a_missing_column(client):
+    table = "equity,debt,rate\n,10,0.05\n" + "".join(f"{20 + day % 3},10,0.05\n" for day in range(40))
+    direct = client.post("/v1/series/calibrate", content=table)
+    assert result(client, submit(client, "series/calibrate", content=table)).content == direct.content
 
 
 def test_an_analysis_that_refuses_its_input_fails_with_the_same_problem(client):
