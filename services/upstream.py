@@ -1,6 +1,7 @@
 """Keeps account of the rows that an analysis leaves out, first of all those that failed in an earlier batch."""
 
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -77,8 +78,19 @@ class Selection:
             "rows": RowCounts(received=len(table), used=used, failed_upstream=_count(failed), left_out=self._left_out),
             "columns": {name: header for name, header in table.headers.items() if name in self._read},
             "defaults_used": {name: value for name, value in defaults if value is not None and name in self._read},
-            "warnings": [*notices, *warnings],
+            "warnings": [*notices, *self._twice_divided(), *warnings],
         }
+
+    def _twice_divided(self) -> Iterator[Notice]:
+        """A batch gives back the inputs that it read as decimals, under their old headers."""
+        table = self.table
+        for name, header in table.headers.items():
+            in_percent = re.search("%|pct|percent", header, re.IGNORECASE) and table.columns[name].is_fraction
+            if in_percent and name in self._read and table.has("status"):
+                values = np.abs(np.nan_to_num(table.numbers(name)[self.used]))
+                if 0.0 < values.max() <= 0.01:
+                    message = f"{header} is read as percent, yet no cell is above 1. If it holds decimals, rename it."
+                    yield Notice(code="percent_or_decimal", message=message)
 
 
 def prefer_outputs(row: type[BaseModel]) -> Callable[[pl.DataFrame], pl.DataFrame]:

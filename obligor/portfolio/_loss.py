@@ -67,7 +67,8 @@ def default_loss(
     tail_pd, quantile_pd, cross, squares = sums.T
     # The quantile is estimated too, so the error is that of the tail's mean of (default - quantile_pd).
     variance = squares - 2.0 * quantile_pd * cross + quantile_pd**2 * np.sum(imbalance[::2] ** 2)
-    near_quantile = loss * quantile_pd
+    drawn = np.where(quantile_pd > 0.0, loss, 0.0)
+    near_quantile = drawn / drawn.max() * quantile_pd  # scaled first, as the product of tiny amounts can vanish
     value_at_risk = near_quantile / near_quantile.sum() * risk.value_at_risk
     # A position never drawn in the tail shows no variance. It may be out by one scenario, or by all its defaults.
     unseen = np.minimum(pd / (1.0 - confidence), in_tail.max())

@@ -110,9 +110,9 @@ def _warnings(positions: pl.DataFrame, result: portfolio.DefaultLoss) -> Iterato
     if len(uneven := positions.filter(pl.max("pd").over("issuer") > pl.min("pd").over("issuer") * (1 + 1e-9))):
         yield Notice(
             code="issuer_probabilities_differ",
-            message=f"The positions of {uneven['key'][0][:60]} differ in default probability, as in "
-            f"{uneven['issuer'].n_unique():,} issuers in all. They share one asset value: the safer default only with "
-            "the riskier. If the rows are different dates of one holding, send one date.",
+            message=f"{uneven['issuer'].n_unique():,} issuers, such as {uneven['key'][0][:60]}, have positions that "
+            "differ in default probability. They share one asset value: the safer default only with the riskier. "
+            "If the rows are different dates of one holding, send one date.",
         )
     if risk.value_at_risk == 0.0 and risk.expected_shortfall > 0.0:
         message = (

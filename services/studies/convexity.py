@@ -11,6 +11,7 @@ from obligor import studies
 from schemas.base import Notice
 from schemas.studies import convexity as schemas
 from services.checks import given
+from services.errors import InvalidInput
 from services.operations import Document, TableAnalysis
 from services.studies.buckets import KEYS, keeping, read_trades, splits
 from services.tables import Table
@@ -57,8 +58,9 @@ def _complete_firms(selection: Selection) -> None:
     leverage = pl.coalesce("leverage", from_present_value, c("debt") / c("asset_value"))
     selection.table = table = replace(table, frame=table.frame.with_columns(rate=rate, leverage=leverage))
     for name, instead in (("rate", ""), ("leverage", ", or debt and asset_value")):
-        if not table.has(name):
-            table.refuse(selection.used, name, f"Give {name}{instead}: in a column, or for all rows as {name}=VALUE.")
+        if selection.used.any() and not table.has(name):
+            detail = f"Give {name}{instead}: in a column, or for all rows as {name}=VALUE."
+            raise InvalidInput(detail, field=name, code="missing_column")
     selection.leave_out_missing(["rate", "leverage"])
     typed = selection.used & table.frame["status"].is_null().to_numpy()
     for name in ("leverage", "asset_vol"):

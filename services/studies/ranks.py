@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from obligor import studies
+from obligor._threads import parallel_map
 from schemas.base import Notice
 from schemas.studies import ranks as schemas
 from services.errors import InvalidInput
@@ -47,12 +48,12 @@ def _run(table: Table, options: schemas.RankOptions) -> Document:
 
 
 def _fits(rows: pl.DataFrame, models: list[str], group: np.ndarray | None) -> Fits:
-    fits = {}
-    for model in models:
+    def fit_of(model: str) -> pl.DataFrame:
         sample = rows[f"{model}_score"].to_numpy(), rows[_MARKET].to_numpy(), group
         fit = pl.DataFrame({**vars(studies.rank_correlations(*sample)), **vars(studies.regressions(*sample))})
-        fits[model] = fit.rename({"constant": "constant_bp", "constant_error": "constant_error_bp"})
-    return fits
+        return fit.rename({"constant": "constant_bp", "constant_error": "constant_error_bp"})
+
+    return dict(zip(models, parallel_map(fit_of, models), strict=True))
 
 
 def _tests(fits: Fits) -> dict[str, Any]:

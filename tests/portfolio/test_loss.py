@@ -99,7 +99,9 @@ def test_a_large_uniform_portfolio_matches_vasicek(pd, correlation, confidence):
 
 
 @pytest.mark.parametrize("confidence", [0.5, 0.95, 0.999])
-@pytest.mark.parametrize("book", [lumpy_book(), (np.full(30, 0.1), 0.02, 0.3), ([1, 2], [1, 0], 1), (5, 0.02, 0)])
+@pytest.mark.parametrize(
+    "book", [lumpy_book(), (np.full(30, 0.1), 0.02, 0.3), ([1, 2], [1, 0], 1), (5, 0.02, 0), ([5e-324] * 3, 0.05, 0.2)]
+)
 def test_contributions_add_up(book, confidence):
     exposure, pd, correlation = book
     result = default_loss(exposure, pd, 0.4, correlation, confidence=confidence, scenarios=20_000)

@@ -85,6 +85,11 @@ def test_an_output_beside_the_callers_own_spelling_of_it_is_no_conflict(client, 
     assert post(table, measure="risk_neutral")["expected_loss"] == pytest.approx(0.6 * pd)
 
 
+@pytest.mark.parametrize(("cell", "expected"), [(0.4, ["percent_or_decimal"]), (40, [])])
+def test_decimals_under_a_percent_header_in_a_batchs_answer_are_noticed(post, cell, expected):
+    assert codes(post(f"exposure,pd_physical,Recovery (%),status\n100,0.1,{cell},ok\n")) == expected
+
+
 def test_a_spread_stands_in_for_a_risk_neutral_probability(post):
     answer = post([{"exposure": 100, "spread_bp": 300}], horizon=2)
     assert answer["expected_loss"] == pytest.approx(60 * (1 - math.exp(-0.03 * 2 / 0.6)))

@@ -188,6 +188,12 @@ def test_an_input_that_only_the_batch_was_given_is_noticed(client, post):
     assert answer["overall"]["mean_spread_bp"] == pytest.approx(np.mean([row["spread_bp"] for row in batch]))
 
 
+def test_discounted_leverage_stands_in_for_leverage(post):
+    row = {"pv_leverage": 0.5, "asset_vol": 0.3, "short_rate": 0.04, "maturity": 5}
+    assert post("convexity-bias", [row])["overall"]["average_firm"]["leverage"] == pytest.approx(0.5 * np.exp(0.2))
+    assert post("convexity-bias", [row | {"pv_leverage": None}], 422)["code"] == "missing_column"
+
+
 def test_leverage_in_percent_is_refused(post):
     assert "percentage" in post("convexity-bias", [TRADE | {"leverage": 43}], 422)["detail"]
 
