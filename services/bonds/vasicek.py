@@ -49,11 +49,15 @@ def _treasury(table: Table, options: schemas.VasicekOptions, theta: float) -> tu
     return float(np.nanstd(returns, ddof=1)) / math.sqrt(step), float(np.nanmean(yields))
 
 
-def _warnings(rates: _History, kappa: float, kappa_error: float | None) -> list[dict[str, str]]:
+def _warnings(rates: _History, kappa: float, kappa_error: float | None, overshoots: bool) -> list[dict[str, str]]:
     found = {}
     # Dickey and Fuller's 5% cut-off with a constant: a random walk's estimate is rarely further from zero.
     if kappa_error and kappa < 2.86 * kappa_error:
         found["weak_mean_reversion"] = "The history cannot tell kappa from zero, and so tends to overstate it."
+    if overshoots:
+        found["rate_vol_mismatch"] = (
+            "To match the Treasury, rate_vol is over three times the short rate's own. If kappa is too high, give it."
+        )
     if breaks := int(np.isnan(rates.values).sum()):
         found["gaps"] = f"No change is measured across a long gap in the dates, of which there are {breaks:,}."
     if np.nanmax(rates.values) > 0.25:
@@ -97,7 +101,7 @@ def _fit(table: Table, options: schemas.VasicekOptions) -> Document:
         "periods_per_year": 1 / rates.step,
         "start": rates.dates[0],
         "end": rates.dates[-1],
-        "warnings": _warnings(rates, kappa, kappa_error),
+        "warnings": _warnings(rates, kappa, kappa_error, overshoots=rate_vol > 3 * fit.rate_vol),
     }
 
 

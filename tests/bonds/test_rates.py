@@ -73,6 +73,8 @@ def test_treasury_yields_give_the_rate_vol_that_made_them(post_table):
     assert (fit["rate_vol"], fit["short_rate_vol"]) == pytest.approx((RATE_VOL, RATE_VOL / 2), rel=0.03)
     given = post_table(ROUTE, table.drop("treasury_yield"), kappa=KAPPA, treasury_vol=fit["treasury_vol"])
     assert given["rate_vol"] == pytest.approx(fit["rate_vol"], rel=0.02)
+    assert fit["warnings"] == []
+    assert post_table(ROUTE, table, kappa=5)["warnings"][0]["code"] == "rate_vol_mismatch"
 
 
 @pytest.mark.parametrize(
