@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from obligor import bonds
+from schemas.base import Notice
 from schemas.bonds import excess as schemas
 from services.bonds.comparison import compare
 from services.bonds.empirical import observe
@@ -58,9 +59,7 @@ def _summary(periods: pl.DataFrame, horizon: Horizon) -> dict[str, Any]:
     }
 
 
-def _warnings(
-    table: Table, market: Market, periods: pl.DataFrame, summary: list[dict[str, Any]]
-) -> list[dict[str, str]]:
+def _warnings(table: Table, market: Market, periods: pl.DataFrame, summary: list[dict[str, Any]]) -> list[Notice]:
     used, found = periods.filter(_OK), {}
     if used.is_empty():
         found["no_periods"] = "No period has an excess volatility; the status of each says why."
@@ -78,7 +77,7 @@ def _warnings(
     if (used["short_rate"] > 0.25).any():
         found["high_rate"] = "short_rate is above 25%. If it is a percentage, add percent=short_rate."
     scale = price_scale_warnings(table.frame["price"]) if market is BONDS else []
-    return [*scale, *({"code": code, "message": message} for code, message in found.items())]
+    return [*scale, *(Notice(code=code, message=message) for code, message in found.items())]
 
 
 def _invented_days(quote: str, level: float, move: float, **terms: object) -> list[dict[str, object]]:

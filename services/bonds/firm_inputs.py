@@ -4,7 +4,7 @@ import polars as pl
 
 from obligor import Status, bonds
 from obligor._rows import Floats
-from schemas.base import Options
+from schemas.base import Notice, Options
 from schemas.bonds import firm_inputs as schemas
 from services.bonds.terms import price_scale_warnings, refuse_matured, require_some, shared_value
 from services.operations import Document, TableAnalysis
@@ -67,7 +67,7 @@ def _firm_inputs(table: Table, _: Options) -> Document:
     warnings = price_scale_warnings(frame["price"])
     if unpriced := (firms["bonds_priced"] == 0).sum():
         message = f"Debt is taken at book value for the firms with no bond price: {unpriced:,} of {len(firms):,}."
-        warnings.append({"code": "no_prices", "message": message})
+        warnings.append(Notice(code="no_prices", message=message))
     return {"firms": firms.select(*schemas.IssuerInputs.model_fields), "warnings": warnings}
 
 

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from schemas.base import Notice
 from services.errors import InvalidInput
 from services.tables import Table
 
@@ -28,10 +29,10 @@ def refuse_matured(table: Table, frame: pl.DataFrame) -> None:
     table.refuse(days > 36_524, "maturity_date", "maturity_date is more than 100 years after date.")
 
 
-def price_scale_warnings(prices: pl.Series) -> list[dict[str, str]]:
+def price_scale_warnings(prices: pl.Series) -> list[Notice]:
     median = prices.median()
     if not isinstance(median, float) or 3.0 < median < 400.0:
         return []
     return [
-        {"code": "price_scale", "message": f"The median price is {median:.4g}. Prices must be per 100 of face value."}
+        Notice(code="price_scale", message=f"The median price is {median:.4g}. Prices must be per 100 of face value.")
     ]

@@ -9,6 +9,7 @@ import polars as pl
 
 from obligor import Status, bonds
 from obligor._rows import Floats
+from schemas.base import Notice
 from schemas.bonds import vasicek as schemas
 from services.bonds.terms import require_some, shared_value
 from services.errors import InvalidInput
@@ -49,7 +50,7 @@ def _treasury(table: Table, options: schemas.VasicekOptions, theta: float) -> tu
     return float(np.nanstd(returns, ddof=1)) / math.sqrt(step), float(np.nanmean(yields))
 
 
-def _warnings(rates: _History, kappa: float, kappa_error: float | None, overshoots: bool) -> list[dict[str, str]]:
+def _warnings(rates: _History, kappa: float, kappa_error: float | None, overshoots: bool) -> list[Notice]:
     found = {}
     # Dickey and Fuller's 5% cut-off with a constant: a random walk's estimate is rarely further from zero.
     if kappa_error and kappa < 2.86 * kappa_error:
@@ -62,7 +63,7 @@ def _warnings(rates: _History, kappa: float, kappa_error: float | None, overshoo
         found["gaps"] = f"No change is measured across a long gap in the dates, of which there are {breaks:,}."
     if np.nanmax(rates.values) > 0.25:
         found["high_rate"] = "A rate is above 25%. If the rates are percentages, add percent=rate."
-    return [{"code": code, "message": message} for code, message in found.items()]
+    return [Notice(code=code, message=message) for code, message in found.items()]
 
 
 def _fit(table: Table, options: schemas.VasicekOptions) -> Document:
