@@ -13,6 +13,7 @@ from services.errors import InvalidInput, ObligorError, suggestion
 from services.validation import invalid_input
 
 PROBLEM_JSON = "application/problem+json"
+FAILURE = ObligorError("The service failed; its log has the cause, under this answer's X-Request-ID.")
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "5"}}
 
 
@@ -42,7 +43,7 @@ async def _handle(request: Request, error: Exception) -> Response:
         return _respond(
             error.status_code, HTTPStatus(error.status_code).name.lower(), detail.strip(), [], error.headers
         )
-    return problem_response(ObligorError("The service failed; its log has the cause."))
+    return problem_response(FAILURE)
 
 
 def _respond(

@@ -6,14 +6,17 @@ from typing import Annotated, Any
 from fastapi import FastAPI, Request, Response
 from fastapi.routing import APIRoute
 from pydantic import create_model
+from starlette.routing import BaseRoute
 
 from app import openapi
 from app.bodies import OBJECT_LIMITS, read_object, read_query, read_upload
+from app.cached import CACHE_HEADER, CachedAnalyses
 from app.heavy import run_heavy
+from app.shortcut import MAX_INLINE_BYTES
 from app.table_responses import HEADERS, reading_headers, table_response
 from schemas.base import Answer, label
 from schemas.fields import Warnings
-from services.calls import call_analysis, call_batch, call_single
+from services.calls import call_batch, call_single
 from services.catalog import OPERATIONS
 from services.errors import NotAcceptable, UnsupportedMedia
 from services.operations import Analysis, ObjectAnalysis, Operation, RowCalculation
@@ -29,18 +32,23 @@ class _BareRoute(APIRoute):
         return self.endpoint
 
 
-def add_routes(app: FastAPI) -> None:
+def add_routes(app: FastAPI) -> dict[str, tuple[RowCalculation, BaseRoute]]:
+    """Gives the single calls by path, for the shortcut."""
+    singles = {}
     for operation in OPERATIONS.values():
         table = openapi.operation_request(operation)
         if isinstance(operation, RowCalculation):
             single = openapi.operation_request(operation, table=False)
             _add(app, operation, "", _single(operation), single, {}, _single_answer(operation))
+            singles[f"/v1/{operation.name}"] = operation, app.routes[-1]
             description = "The rows in order: their own columns, the outputs, `status` and `message`"
             rows = openapi.table_answer(openapi.batch_row(operation), description, HEADERS)
             responses = {200: rows, **openapi.problems(NotAcceptable, UnsupportedMedia)}
             _add(app, operation, "/batch", _batch(operation), table, responses, None)
         else:
-            _add(app, operation, "", _analysis(operation), table, openapi.problems(UnsupportedMedia), operation.answer)
+            responses = {200: {"headers": CACHE_HEADER}, **openapi.problems(UnsupportedMedia)}
+            _add(app, operation, "", _analysis(operation), table, responses, operation.answer)
+    return singles
 
 
 def _add(
@@ -70,7 +78,7 @@ def _add(
 def _single(calculation: RowCalculation) -> Endpoint:
     async def endpoint(request: Request) -> Response:
         body, query = await read_object(request), read_query(request)
-        if calculation.name in request.app.state.warmup.warm and len(body) < 2**16:
+        if calculation.name in request.app.state.warmup.warm and len(body) < MAX_INLINE_BYTES:
             answer = call_single(calculation, body, query)
         else:  # compiling would stall the event loop, and so would a body of that size
             answer = await run_heavy(request, lambda: call_single(calculation, body, query))
@@ -98,9 +106,9 @@ def _analysis(analysis: Analysis) -> Endpoint:
     limits = OBJECT_LIMITS if isinstance(analysis, ObjectAnalysis) else DIRECT_LIMITS
 
     async def endpoint(request: Request) -> Response:
+        analyses: CachedAnalyses = request.app.state.analyses
         async with read_upload(request, limits) as (upload, query):
-            answer = await run_heavy(request, lambda: call_analysis(analysis, upload, query))
-        return Response(answer, media_type=Format.JSON)
+            return await analyses.answer(request, analysis, upload, query)
 
     return endpoint
 

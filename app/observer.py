@@ -1,0 +1,80 @@
+"""Gives every request an id, a line in the log and its place in the metrics."""
+
+import asyncio
+import itertools
+import re
+import secrets
+from http import HTTPMethod
+from time import perf_counter
+
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from app.logs import log_request, request_id
+from app.metrics import Metrics
+from app.problems import FAILURE, problem_response
+from services.errors import Unavailable
+
+_USABLE_ID = re.compile(rb"[\w.:=/+-]{1,128}")
+_METHODS = frozenset(method.value for method in HTTPMethod)
+
+
+class Observer:
+    def __init__(self, app: ASGIApp, metrics: Metrics) -> None:
+        self._app = app
+        self._metrics = metrics
+        self._own_ids = map(f"{secrets.token_hex(8)}-{{:x}}".format, itertools.count(1))
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+        start, status, given = perf_counter(), 0, None
+        for name, value in scope["headers"]:
+            if name == b"x-request-id" and _USABLE_ID.fullmatch(value):
+                given = value.decode()
+        id = given or next(self._own_ids)
+        request_id.set(id)  # Each request has a context of its own, in which the server also logs what it raises.
+
+        async def send_with_id(message: Message) -> None:
+            nonlocal status
+            if message["type"] == "http.response.start":
+                status = message["status"]
+                message["headers"] = [*message.get("headers", ()), (b"x-request-id", id.encode())]
+            await send(message)
+
+        try:
+            await self._app(scope, receive, send_with_id)
+        except asyncio.CancelledError:  # the time allowed for shutting down has run out
+            if status:
+                raise
+            error = Unavailable("The server stopped before this call finished. Send it again.", code="shutting_down")
+            await problem_response(error)(scope, receive, send_with_id)
+        except Exception:
+            if not status:
+                await problem_response(FAILURE)(scope, receive, send_with_id)
+            raise
+        finally:
+            seconds, route = perf_counter() - start, _route_template(scope)
+            method = scope["method"] if scope["method"] in _METHODS else "OTHER"
+            self._metrics.count_request(method, route, status, seconds)
+            log_request(
+                id=id,
+                is_own_id=not given,
+                method=method,
+                route=route,
+                path=scope["path"],
+                status=status,
+                seconds=seconds,
+                client=client[0] if (client := scope.get("client")) else None,
+            )
+
+
+def _route_template(scope: Scope) -> str:
+    """One of a fixed set of names, so that no caller can add a series to the metrics."""
+    template: str = "unmatched"
+    if route := scope.get("route"):
+        template = route.path_format
+    elif "app_root_path" in scope:  # a folder of files
+        template = scope["root_path"] + "/{path}"
+    elif "endpoint" in scope and not scope["path_params"]:  # the framework's own, such as /docs
+        template = scope["path"].strip()
+    return template
