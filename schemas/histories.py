@@ -1,22 +1,18 @@
+"""Firms, their calibrations, and the options for reading them back."""
+
 import datetime
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, create_model
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from schemas import fields as f
 from schemas.base import Answer, Inputs, Options, Unit, label, quantity
-from schemas.leland import LelandCalibrateInputs
-from schemas.merton import MertonTerms, Method
+from schemas.merton import Method
+from schemas.observations import Count, Terms
 from schemas.series import MeanReversionOptions, MeanReversionTest, PeriodsPerYear
 
-LONGEST_ID = 200
 CONTROL_CHARACTER = r"[\x00-\x1f\x7f]"
-MERTON_TERMS = ("maturity", "payout_rate", "asset_risk_premium", "recovery")
-LELAND_TERMS = (
-    *("dividend_yield", "coupon", "debt_growth", "issue_maturity", "tax_rate", "default_cost", "horizon"),
-    "asset_risk_premium",
-)
 
 
 def _one_line(text: str) -> str:
@@ -46,117 +42,19 @@ def _instant(text: Any) -> Any:
         raise ValueError("Input should be a time, such as 2026-03-31T18:00:00Z, or a date") from None
 
 
-def _optional(model: type[BaseModel], names: tuple[str, ...]) -> dict[str, Any]:
-    """These fields with their units and bounds, but no defaults: a blank must not overwrite what is stored."""
-    fields = {}
-    for name in names:
-        field: Any = model.model_fields[name].asdict()
-        default = field["attributes"].pop("default")
-        if default is not None:
-            field["attributes"]["description"] += f"; {default:g} if never given"
-        parts = (field["annotation"] | None, *field["metadata"], Field(**field["attributes"]))
-        fields[name] = (Annotated[parts], None)
-    return fields
-
-
-_Terms: Any = create_model(
-    "Terms", **_optional(MertonTerms, MERTON_TERMS) | _optional(LelandCalibrateInputs, LELAND_TERMS)
-)
 Model = Annotated[
     Literal["merton", "iterative", "mle", "leland", "leland_toft"],
     label("`iterative` and `mle` fit Merton's model to a trailing window; the others solve each date by itself"),
 ]
 _Text = Annotated[str, Field(max_length=200), AfterValidator(_one_line)]
 _Day = Annotated[datetime.date, BeforeValidator(_day)]
-_Count = Annotated[int, Field(json_schema_extra={"x-unit": Unit.NUMBER.value})]
 _Returns = Annotated[int, Field(ge=9, le=2520)]
-_LARGEST = Field(le=1e100)  # so that sums and products of stored figures stay finite
 
 
 class FirmLabels(Inputs):
     name: Annotated[_Text | None, label("The firm's name")] = None
     sector: Annotated[_Text | None, label("Its industry, in any scheme")] = None
     rating: Annotated[_Text | None, label("Its credit rating, on any scale")] = None
-
-
-class _Market(Inputs):
-    date: f.Date
-    equity: Annotated[
-        float | None,
-        quantity(Unit.MONEY, "Market value of equity; 0 after a default", ge=0, synonyms=f.EQUITY_SYNONYMS),
-        _LARGEST,
-    ] = None
-    debt: Annotated[f.Debt, _LARGEST] | None = None
-    rate: f.Rate | None = None
-    equity_vol: f.EquityVol | None = None
-    price: Annotated[
-        float | None,
-        quantity(
-            Unit.NUMBER,
-            "Share price, adjusted for splits. Returns are taken from it, so that an issue of shares is not one",
-            ge=0,
-            synonyms=("share_price", "stock_price", "adj_close", "adjusted_close"),
-        ),
-        _LARGEST,
-    ] = None
-    shares: Annotated[
-        float | None,
-        quantity(Unit.NUMBER, "Times `price`, it stands in for `equity`", gt=0, synonyms=("shares_outstanding",)),
-        _LARGEST,
-    ] = None
-    equity_return: Annotated[
-        float | None,
-        quantity(
-            Unit.FRACTION, "Simple return since the previous date with equity; used before `price`", ge=-1, le=100
-        ),
-    ] = None
-    short_term_debt: Annotated[f.ShortTermDebt, _LARGEST] | None = None
-    long_term_debt: Annotated[f.LongTermDebt, _LARGEST] | None = None
-
-
-class Observation(_Terms, _Market):
-    """Any of a firm's figures on a date. A blank leaves what is stored as it is."""
-
-
-class _AnyFirm(Inputs):
-    firm_id: Annotated[f.FirmId, Field(max_length=LONGEST_ID)]
-
-
-class _OwnFirm(Inputs):
-    firm_id: Annotated[str | None, label("If given, the firm in the URL")] = None
-
-
-class ObservationOfAnyFirm(Observation, _AnyFirm):
-    pass
-
-
-class ObservationOfOwnFirm(_OwnFirm, Observation):
-    pass
-
-
-class UploadReport(Answer):
-    """Each firm and date in the upload counts as one of added, extended, restated and unchanged."""
-
-    rows: Annotated[_Count, label("Rows in the table")]
-    firms: Annotated[_Count, label("Firms that it has figures for")]
-    firms_created: Annotated[_Count, label("Those of them that were unknown")]
-    added: Annotated[_Count, label("Dates that are new")]
-    extended: Annotated[_Count, label("Dates that gained a figure, and kept those they had")]
-    restated: Annotated[_Count, label("Dates on which a stored figure was replaced")]
-    unchanged: Annotated[_Count, label("Dates whose figures were already stored")]
-    recorded_at: Annotated[
-        datetime.datetime | None, label("The `as_of` that first shows this; null if nothing changed")
-    ]
-    columns_read: Annotated[dict[str, str], label("The header of each input that has a column")]
-    ignored_columns: Annotated[list[str], label("The table's columns that are not inputs, and were not stored")]
-    warnings: f.Warnings
-
-
-class Withdrawal(Answer):
-    withdrawn: Annotated[_Count, label("Dates taken out of the history")]
-    recorded_at: Annotated[
-        datetime.datetime | None, label("The `as_of` that first shows this; null if nothing changed")
-    ]
 
 
 class _Fit(Options):
@@ -181,7 +79,7 @@ class _Fit(Options):
     rate: f.Rate | None = None
 
 
-class CalibrationOptions(_Terms, _Fit):
+class CalibrationOptions(Terms, _Fit):
     """The rate and each term serve the dates up to which the firm has none stored."""
 
 
@@ -220,7 +118,7 @@ class Firm(Answer):
 
 
 class FirmDetail(Firm):
-    observations: Annotated[_Count, label("Dates with any figure")]
+    observations: Annotated[Count, label("Dates with any figure")]
     first_date: Annotated[datetime.date | None, label("The first of them")]
     last_date: Annotated[datetime.date | None, label("The last of them")]
 
@@ -246,7 +144,7 @@ class _Page(Answer):
 
 class FirmList(_Page):
     firms: Annotated[list[Firm], label("In order of id")]
-    total: Annotated[_Count, label("Firms that match, on all pages")]
+    total: Annotated[Count, label("Firms that match, on all pages")]
 
 
 class Calibration(Answer):
@@ -257,7 +155,7 @@ class Calibration(Answer):
     code_version: Annotated[str, label("The release of Obligor that computed it")]
     calibrated_at: Annotated[datetime.datetime, label("When it was stored")]
     observed_at: Annotated[datetime.datetime | None, label("The `as_of` of the observations that it used")]
-    dates: Annotated[_Count, label("Dates with equity")]
+    dates: Annotated[Count, label("Dates with equity")]
     statuses: Annotated[dict[str, int], label("How many of them have each status")]
     warnings: f.Warnings
 

@@ -17,6 +17,7 @@ from app.heavy import run_heavy
 from app.table_responses import table_response
 from schemas import histories as schemas
 from schemas.base import Options
+from schemas.observations import LELAND_TERMS, MERTON_TERMS, Observation, ObservationOfAnyFirm, UploadReport, Withdrawal
 from services.columns import columns_of
 from services.documents import to_json
 from services.errors import Conflict, InvalidInput, NotAcceptable, NotFound, ObligorError, UnsupportedMedia
@@ -91,11 +92,11 @@ def _row_schema(columns: dict[str, Any], **others: tuple[Any, str]) -> dict[str,
     }
 
 
-_FIGURES = {name: column for name, column in columns_of(schemas.Observation).items() if name != "date"}
+_FIGURES = {name: column for name, column in columns_of(Observation).items() if name != "date"}
 _OBSERVATION_ROW = _row_schema(_FIGURES, recorded_at=("string", "When this version of the date was stored"))
 _HISTORY_ROW = _row_schema(
     {name: c for model in get_args(get_args(schemas.Model)[0]) for name, c in outputs_of(model).items()}
-    | {name: _FIGURES[name] for name in (*INPUTS, *schemas.MERTON_TERMS, *schemas.LELAND_TERMS)},
+    | {name: _FIGURES[name] for name in (*INPUTS, *MERTON_TERMS, *LELAND_TERMS)},
     status=("string", "`ok`, `stale`, `not_calibrated`, or why the date has no figures"),
     message=(["string", "null"], "What to change, or the date's warnings"),
     stale=("boolean", "Whether the outputs predate a change to the observations"),
@@ -143,9 +144,9 @@ async def delete_firm(request: Request, firm_id: FirmId) -> Response:
 
 @router.post(
     "/observations",
-    response_model=schemas.UploadReport,
+    response_model=UploadReport,
     responses=openapi.problems(UnsupportedMedia),
-    openapi_extra=openapi.table_request(schemas.ObservationOfAnyFirm, [{"firm_id": "ACME", **r} for r in _EXAMPLE]),
+    openapi_extra=openapi.table_request(ObservationOfAnyFirm, [{"firm_id": "ACME", **r} for r in _EXAMPLE]),
 )
 async def store_observations(request: Request) -> Response:
     """Store observations of any firms, whole or not at all. Unknown firms are created."""
@@ -155,9 +156,9 @@ async def store_observations(request: Request) -> Response:
 
 @router.post(
     "/firms/{firm_id}/observations",
-    response_model=schemas.UploadReport,
+    response_model=UploadReport,
     responses=openapi.problems(NotFound, UnsupportedMedia),
-    openapi_extra=openapi.table_request(schemas.Observation, _EXAMPLE),
+    openapi_extra=openapi.table_request(Observation, _EXAMPLE),
 )
 async def store_firm_observations(request: Request, firm_id: FirmId) -> Response:
     """Store observations of a known firm, whole or not at all. A different figure restates the stored one."""
@@ -183,9 +184,7 @@ async def get_observations(request: Request, firm_id: FirmId) -> Response:
     )
 
 
-@router.delete(
-    "/firms/{firm_id}/observations", response_model=schemas.Withdrawal, **_documented(schemas.DateRange, NotFound)
-)
+@router.delete("/firms/{firm_id}/observations", response_model=Withdrawal, **_documented(schemas.DateRange, NotFound))
 async def withdraw_observations(request: Request, firm_id: FirmId) -> Response:
     """Take dates out of the history. An earlier `as_of` still shows them."""
     return await _json(request, observations.withdraw_observations, firm_id, _options(request, schemas.DateRange))

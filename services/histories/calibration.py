@@ -1,6 +1,5 @@
 """Calibrates a firm's stored history and stores the results."""
 
-from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import Any
 
@@ -13,7 +12,6 @@ from db.database import Database
 from db.firms import Firm
 from obligor import __version__
 from schemas import histories as schemas
-from services.errors import NotFound
 from services.histories.firms import instant_after, latest_results, require_firm
 from services.histories.inputs import daily_inputs, input_warnings
 from services.histories.models import calculate
@@ -57,17 +55,6 @@ def calibrate_firm(database: Database, firm_id: str, options: schemas.Calibratio
                 warnings=[warning.model_dump() for warning in warnings],
             )
             return _outcome(connection, locked, stored, changed=True)
-
-
-def calibrate_firms(
-    database: Database, firm_ids: Iterable[str], options: schemas.CalibrationOptions
-) -> Iterator[dict[str, Any]]:
-    """Each firm's `CalibrationOutcome`, once it is stored. A firm that was deleted meanwhile is passed over."""
-    for firm_id in firm_ids:
-        try:
-            yield calibrate_firm(database, firm_id, options)
-        except NotFound:
-            continue
 
 
 def list_calibrations(database: Database, firm_id: str, options: schemas.PageOptions) -> dict[str, Any]:

@@ -12,19 +12,20 @@ from db.calibrations import Calibration
 from db.database import Database
 from db.firms import Firm
 from schemas import histories as schemas
+from schemas.observations import LONGEST_ID
 from services.errors import InvalidInput, NotFound
 
 # A URL cannot name . or .., and a table's reader strips the spaces around a cell.
 UNUSABLE_ID = rf"{schemas.CONTROL_CHARACTER}|^\.{{0,2}}$|^\s|\s$"
 ID_RULE = (
-    f"firm_id must have 1 to {schemas.LONGEST_ID} characters, no control character and no space at either end, "
+    f"firm_id must have 1 to {LONGEST_ID} characters, no control character and no space at either end, "
     "and cannot be . or .."
 )
 STALE_MESSAGE = "An observation that this result may rest on has changed since. Calibrate the firm again."
 
 
 def check_id(firm_id: str) -> None:
-    if len(firm_id) > schemas.LONGEST_ID or re.search(UNUSABLE_ID, firm_id):
+    if len(firm_id) > LONGEST_ID or re.search(UNUSABLE_ID, firm_id):
         raise InvalidInput(ID_RULE, field="firm_id")
 
 

@@ -83,7 +83,20 @@ def input_warnings(observed: pl.DataFrame, rows: pl.DataFrame, settings: Setting
     """`fits` says that the model takes returns even where equity volatility is given."""
     uses_returns = pl.col("is_estimated").any() | fits
     given, change = pl.col("equity_return").log1p(), pl.col("equity").log().diff()
+    days = (pl.col("date").last() - pl.col("date").first()).dt.total_days()
+    measured = (pl.len() - 1) * 365.25 / days
+    steps = (pl.col(name).filter(pl.col(name) > 0).log10().diff().abs().max() for name in ("equity", "debt"))
     checks = {
+        "possible_unit_change": (
+            pl.max_horizontal(steps) > 1.7,
+            "Equity or debt changes over fifty-fold between two dates. Keep all of a firm's money in one unit.",
+        ),
+        "frequency_mismatch": (
+            ((pl.lit(settings["periods_per_year"], pl.Float64) / measured).log().abs() > 0.25)
+            & (pl.len() > 2)
+            & uses_returns,
+            "periods_per_year is far from what the dates show. Leave it out to take it from them.",
+        ),
         "uneven_dates": (
             has_gap(pl.col("date")) & uses_returns,
             "The dates have a gap, and the move across it counts as one return.",

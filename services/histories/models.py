@@ -7,9 +7,9 @@ import polars as pl
 from db.calibrations import RESULT_COLUMNS
 from db.tables import RESULT_FIGURES
 from obligor import Status, series
-from schemas.histories import MERTON_TERMS
 from schemas.leland import LelandCalibration
 from schemas.merton import MertonCalibration
+from schemas.observations import MERTON_TERMS
 from schemas.series import SeriesFigures
 from services import leland, merton
 from services.checks import COMMON_REASONS
@@ -53,11 +53,12 @@ def calculate(rows: pl.DataFrame, model: str, settings: Settings) -> pl.DataFram
     found = found.select(*outputs, "status", "message").with_columns(complete["date"])
     rows = rows.select("date", *INPUTS, "debt_age", "rate_age").join(found, "date", "left", maintain_order="left")
     lacking = pl.when(pl.col("debt").is_null()).then(pl.lit("debt")).otherwise(pl.lit("rate"))
+    extreme = pl.when(pl.col("asset_vol") > 2).then(pl.lit("asset_vol is above 200%. Look for a bad price or unit."))
     message = (
         pl.when(pl.col("status").is_null())
         .then(pl.format("The firm has no {} on or before this date.", lacking))
         .when(pl.col("status") == "ok")
-        .then(pl.concat_str("message", *age_warnings(), separator=" ", ignore_nulls=True).replace("", None))
+        .then(_joined(pl.col("message"), extreme, *age_warnings()))
         .otherwise("message")
     )
     return rows.with_columns(
@@ -91,7 +92,16 @@ def _fit_windows(rows: pl.DataFrame, model: str, settings: Settings) -> pl.DataF
     inputs: dict[str, Any] = {name: rows[name].to_numpy() for name in ("debt", "rate", *MERTON_TERMS)}
     fit = trailing(series.calibrate, rows, settings, method=model, hold_debt=settings["hold_debt"], **inputs)
     status, message = _in_words(fit["status"])
-    return fit.with_columns(status=status, message=message)
+    doubts = {
+        "The standard error is over a quarter of asset_vol.": pl.col("asset_vol_se") > 0.25 * pl.col("asset_vol"),
+        "The rate is above 25%. If it is a percentage, divide it by 100.": pl.lit(rows["rate"]) > 0.25,
+    }
+    warnings = _joined(*(pl.when(applies).then(pl.lit(text)) for text, applies in doubts.items()))
+    return fit.with_columns(status=status, message=pl.coalesce(message, warnings))
+
+
+def _joined(*sentences: pl.Expr) -> pl.Expr:
+    return pl.concat_str(*sentences, separator=" ", ignore_nulls=True).replace("", None)
 
 
 def _in_words(codes: pl.Series) -> tuple[pl.Series, pl.Series]:

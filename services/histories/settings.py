@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from schemas.histories import LELAND_TERMS, MERTON_TERMS, CalibrationOptions
+from schemas.histories import CalibrationOptions
 from schemas.leland import LelandCalibrateInputs
 from schemas.merton import MertonTerms
+from schemas.observations import LELAND_TERMS, MERTON_TERMS
 from schemas.problem import FieldError
 from services.errors import InvalidInput
 from services.validation import Query, check_option_names, parse_options

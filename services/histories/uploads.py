@@ -8,7 +8,7 @@ import polars as pl
 from db.observations import HAS_FIGURES
 from db.tables import OBSERVED_FIGURES
 from schemas.base import Notice
-from schemas.histories import ObservationOfAnyFirm, ObservationOfOwnFirm
+from schemas.observations import ObservationOfAnyFirm, ObservationOfOwnFirm
 from services.errors import InvalidInput, TooLarge, suggestion
 from services.histories.firms import ID_RULE, UNUSABLE_ID
 from services.merton import ONE_DEBT

@@ -8,7 +8,7 @@ import pytest
 
 from app.database import database_of
 from obligor import __version__
-from services.histories import calibrate_firms, calibration_options, firm_ids
+from services.histories import firm_ids
 from tests.histories.invented import MODELS, calibrate, codes, column, firm, history, ok, refused, upload, url
 
 PARQUET = {"Accept": "application/vnd.apache.parquet"}
@@ -136,8 +136,7 @@ def test_a_firm_that_cannot_be_calibrated_gets_its_own_status(api, model):
     firms = [firm(firm_id="fine"), firm(1, firm_id="short"), firm(firm_id="flat").assign(equity=5), ends_in_zeros]
     firms += [firm(firm_id="debtless").assign(debt=0), firm(firm_id="no debt").assign(debt=None)]
     upload(api, pd.concat([*firms, firm(firm_id="no equity").assign(equity=None)]))
-    database, options = database_of(api.app), calibration_options({"model": model, "window": "20"})
-    outcomes = {o["firm_id"]: o for o in calibrate_firms(database, ["deleted", *firm_ids(database)], options)}
+    outcomes = {name: calibrate(api, name, model=model, window=20) for name in firm_ids(database_of(api.app))}
     assert {name: outcome["status"] for name, outcome in outcomes.items()} == {
         "fine": "ok",
         "debtless": "ok",
@@ -164,6 +163,35 @@ def test_extreme_figures_give_a_status_and_never_a_number_that_is_not_finite(api
     rows = pd.read_parquet(io.BytesIO(api.get(url("A", f"/history?model={model}"), headers=PARQUET).content))
     assert not np.isinf(rows.select_dtypes(float)).any().any()
     assert (rows["asset_vol"].notna() == (rows["status"] == "ok")).all()
+
+
+@pytest.mark.parametrize(
+    ("code", "change", "options"),
+    [
+        ("possible_unit_change", lambda f: f.assign(debt=f["debt"].where(f.index < 30, 50_000)), {}),
+        ("possible_split", lambda f: f.assign(price=f["equity"].where(f.index < 30, f["equity"] / 2)), {}),
+        ("uneven_dates", lambda f: f.drop(range(10, 25)), {}),
+        ("frequency_mismatch", lambda f: f, {"periods_per_year": 12}),
+        ("nothing_to_interpolate", lambda f: f, {"interpolate_debt": True}),
+        ("debt_steps", lambda f: f, {"model": "mle", "hold_debt": False}),
+    ],
+)
+def test_doubtful_histories_are_flagged(api, code, change, options):
+    upload(api, pd.concat([change(firm()), firm(firm_id="sound")]))
+    assert codes(calibrate(api, window=20, **options)) == [code]
+    assert codes(calibrate(api, "sound", window=20)) == []
+
+
+@pytest.mark.parametrize("model", ["merton", "iterative"])
+def test_doubtful_dates_say_so(api, model):
+    sent = firm()
+    sent.loc[30, "rate"], sent.loc[39, "equity"] = 0.5, 250
+    upload(api, sent)
+    calibrate(api, model=model, window=20)
+    messages = column(history(api, model=model), "message")
+    assert messages[29] is None
+    assert "rate is above 25%" in messages[30]
+    assert "asset_vol is above 200%" in messages[39]
 
 
 def test_a_calibration_records_its_model_settings_and_release(api, monkeypatch):

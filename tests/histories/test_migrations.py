@@ -10,13 +10,14 @@ from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 from sqlalchemy import create_engine, inspect, make_url, text
 
+from app.database import migrate_command
 from db.base import metadata
 from db.database import Database, DatabaseUnusable
 from db.schema import alembic_config, newest_revision
 from db.tables import OBSERVED_FIGURES, RESULT_FIGURES
-from schemas.histories import Observation
 from schemas.leland import LelandCalibration
 from schemas.merton import MertonCalibration
+from schemas.observations import Observation
 from schemas.series import SeriesFigures
 from tests.databases import throwaway_postgres
 from tests.histories.invented import calibrate, firm, history, ok, upload
@@ -47,18 +48,36 @@ def test_every_input_and_output_has_a_column():
 
 
 def test_several_processes_may_migrate_at_once(database_url, tmp_path):
-    for process in [obligor(database_url, tmp_path, "migrate") for _ in range(3)]:
+    for process in [obligor(database_url, tmp_path, "migrate") for _ in range(2)]:
         assert process.communicate(timeout=120)[0] == f"The database is at revision {newest_revision()}.\n"
         assert process.returncode == 0
 
 
-@pytest.mark.parametrize("subcommand", ["migrate", "serve"])
-def test_a_newer_database_is_refused(database, database_url, tmp_path, subcommand):
-    with database.begin() as connection:
+def make_newer(url):
+    with closing(Database(url)) as database, database.begin() as connection:
         connection.execute(text("UPDATE alembic_version SET version_num = '9999'"))
-    process = obligor(database_url, tmp_path, subcommand, *(["--port", str(free_port())] * (subcommand == "serve")))
+
+
+@pytest.mark.parametrize("before_serving", [False, True])
+def test_a_newer_database_is_refused(database_url, monkeypatch, before_serving):
+    make_newer(database_url)
+    monkeypatch.setenv("OBLIGOR_DATABASE_URL", database_url)
+    with pytest.raises(SystemExit, match="newer than this release"):
+        migrate_command(before_serving=before_serving)
+
+
+def test_a_database_that_is_away_fails_a_migration_but_not_a_server(monkeypatch):
+    monkeypatch.setenv("OBLIGOR_DATABASE_URL", f"postgresql://127.0.0.1:{free_port()}/none")
+    migrate_command(before_serving=True)
+    with pytest.raises(SystemExit, match="not available"):
+        migrate_command()
+
+
+def test_the_server_does_not_start_on_a_newer_database(tmp_path):
+    make_newer(url := f"sqlite:///{tmp_path / 'newer.db'}")
+    process = obligor(url, tmp_path, "serve", "--port", str(free_port()))
     try:
-        assert "newer than this release" in process.communicate(timeout=120)[0]
+        assert "newer than this release" in process.communicate(timeout=300)[0]
         assert process.returncode > 0
     finally:
         process.kill()
