@@ -7,6 +7,7 @@ from contextlib import closing
 from celery import signals
 
 from app.database import migrate_command
+from app.logs import configure_logging
 from app.settings import Settings
 from db.database import Database
 from obligor._threads import thread_count
@@ -22,6 +23,9 @@ def run_worker(concurrency: int | None = None) -> None:
     if settings.redis_url is None:
         sys.exit("A worker needs OBLIGOR_REDIS_URL. Without it, `obligor serve` runs jobs itself.")
     migrate_command(before_serving=True)
+    configure_logging(settings)
+    if settings.database_url is None:
+        log.warning("OBLIGOR_DATABASE_URL is not set, so this worker sees only the jobs in %s.", settings.data_dir)
     slots = concurrency or thread_count()
     celery = create_celery(settings.redis_url.get_secret_value(), settings.redis_prefix)
     with closing(Database(settings.resolved_database_url)) as database:
@@ -31,7 +35,7 @@ def run_worker(concurrency: int | None = None) -> None:
         def work() -> None:
             runner.work()
 
-        signals.setup_logging.connect(lambda **_: logging.basicConfig(level=logging.WARNING), weak=False)
+        signals.setup_logging.connect(lambda **_: None, weak=False)  # any receiver keeps Celery's own logging out
         signals.worker_shutting_down.connect(lambda **_: runner.take_no_more(), weak=False)
         # Threads, because kernels and polars release the GIL, and polars is not safe in a forked child.
         worker = celery.Worker(

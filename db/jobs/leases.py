@@ -38,7 +38,11 @@ def take(database: Database, release: int, seconds: float, *, retries: bool = Tr
     """The first free chunk of the job whose turn it is. Without `retries`, only one that nobody has tried."""
     with writing(database) as (connection, now):
         free = _free(now, release) if retries else _free(now, release).where(chunks.c.attempts == 0)
-        in_turn = free.order_by(jobs.c.served_at, chunks.c.position).limit(1)
+        # A few jobs first, so that the chunks of thousands are not sorted.
+        has_free = free.correlate(jobs).exists()
+        next_jobs = select(jobs.c.job_id).where(IS_UNFINISHED, has_free).order_by(jobs.c.served_at).limit(8)
+        among_them = free.where(chunks.c.job_id.in_(connection.scalars(next_jobs).all()))
+        in_turn = among_them.order_by(jobs.c.served_at, chunks.c.position).limit(1)
         if (found := connection.execute(in_turn.with_for_update(of=chunks, skip_locked=True)).first()) is None:
             return None
         job_id, position, attempts = found
@@ -109,11 +113,9 @@ def adopt_older(database: Database, release: int) -> None:
 
 
 def _free(now: datetime, release: int) -> Select[Any]:
-    return (
-        select(chunks.c.job_id, chunks.c.position, chunks.c.attempts)
-        .join_from(jobs, chunks)
-        .where(IS_UNFINISHED, jobs.c.release == release, ~chunks.c.is_done, chunks.c.free_at <= now)
-    )
+    of_job = (chunks.c.job_id == jobs.c.job_id, IS_UNFINISHED, jobs.c.release == release)
+    is_free = (~chunks.c.is_done, chunks.c.free_at <= now)
+    return select(chunks.c.job_id, chunks.c.position, chunks.c.attempts).where(*of_job, *is_free)
 
 
 def _leased(lease: Lease) -> Update:

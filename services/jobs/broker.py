@@ -10,7 +10,8 @@ from celery import Celery
 
 WORK = "obligor.work"
 _WAIT_SECONDS = 3
-_MOST_MESSAGES = 32  # for one job; further slots find its chunks by looking
+_QUEUE = "jobs"
+_MOST_MESSAGES = 32  # waiting in Redis; any further slots find their chunks by looking
 
 log = logging.getLogger("obligor.jobs")
 
@@ -31,7 +32,7 @@ def create_celery(redis_url: str, prefix: str) -> Celery:
         broker_connection_max_retries=None,
         broker_connection_retry_on_startup=True,
         accept_content=["json"],
-        task_default_queue="jobs",
+        task_default_queue=_QUEUE,
         task_ignore_result=True,
         task_publish_retry=False,
         worker_prefetch_multiplier=1,
@@ -63,7 +64,7 @@ class Announcer:
 
     def announce(self, chunks: int) -> None:
         with suppress(queue.Full):
-            self._unsent.put_nowait(min(chunks, _MOST_MESSAGES))
+            self._unsent.put_nowait(chunks)
 
     def close(self) -> None:
         self._is_closed = True
@@ -73,7 +74,8 @@ class Announcer:
         while (count := self._unsent.get()) and not self._is_closed:
             try:
                 with self._celery.connection_for_write(transport_options={"max_retries": 0}) as connection:
-                    for _ in range(count):
+                    waiting = connection.default_channel.queue_declare(_QUEUE).message_count
+                    for _ in range(min(count, _MOST_MESSAGES - waiting)):
                         self._celery.send_task(WORK, connection=connection, ignore_result=True)
             except Exception as error:
                 log.warning(

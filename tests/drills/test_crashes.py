@@ -2,6 +2,7 @@
 
 import io
 import signal
+import sys
 import time
 from contextlib import ExitStack, closing
 
@@ -18,7 +19,7 @@ from obligor import merton
 from services.tables import Format
 from tests.drills.rig import Postgres, Redis, live_worker, started
 from tests.jobs.following import finished, report, result, submit, until
-from tests.servers import live_server
+from tests.servers import environment, live_server, running
 
 pytestmark = pytest.mark.drill
 
@@ -151,20 +152,26 @@ def test_a_worker_that_is_told_to_stop_leaves_no_chunk_in_hand(cluster):
 
 def test_jobs_finish_after_redis_restarts_empty(cluster):
     redis = cluster.redis
-    running, worker = cluster.submit_and_freeze()
+    begun, worker = cluster.submit_and_freeze()
     queued = cluster.submit()
     until(lambda: redis.ask("LLEN", "obligor:jobs"))
     redis.crash()
     redis.start()
     assert redis.ask("DBSIZE") == 0
     worker.send_signal(signal.SIGCONT)
-    cluster.assert_finishes(running)
+    cluster.assert_finishes(begun)
     cluster.assert_finishes(queued)
-    # Both the server and the worker are back on Redis.
-    until(redis.listeners)
-    cluster.assert_finishes(cluster.submit())
-    assert "cmdstat_lpush" in redis.ask("INFO", "commandstats")
-    until(lambda: redis.ask("LLEN", "obligor:jobs") == 0)
+
+
+def test_celery_alone_wakes_a_worker_before_and_after_redis_restarts(cluster):
+    script = "from app import worker; worker.Runner._look = lambda self: None; worker.run_worker(1)"
+    with running([sys.executable, "-c", script], env=environment(**cluster.settings)):
+        for _ in range(2):
+            until(cluster.redis.listeners)
+            cluster.assert_finishes(cluster.submit())
+            until(lambda: cluster.redis.ask("LLEN", "obligor:jobs") == 0)
+            cluster.redis.crash()
+            cluster.redis.start()
 
 
 @pytest.mark.parametrize("trouble", [signal.SIGKILL, signal.SIGSTOP], ids=["down", "hanging"])
