@@ -47,9 +47,13 @@ async def read_upload(request: Request, limits: Limits) -> AsyncIterator[tuple[U
             yield Upload(file, media_type), read_query(request)
         return
     try:
-        form = await MultiPartParser(request.headers, _stream(request, limits), max_files=1, max_fields=100).parse()
+        form = await MultiPartParser(
+            request.headers, _stream(request, limits), max_files=1, max_fields=100, max_part_size=MAX_OBJECT_BYTES
+        ).parse()
     except (MultiPartException, ValueError, LookupError):
-        raise UnreadableTable("The form is corrupt, or has more than one file.", field="body") from None
+        raise UnreadableTable(
+            "The form is corrupt, has more than one file, or has a field past 16 MiB.", field="body"
+        ) from None
     try:
         files = [part for _, part in form.multi_items() if not isinstance(part, str)]
         if not files:

@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, Literal
 
 from pydantic import BaseModel
@@ -39,7 +39,7 @@ class Column:
     def default(self) -> Any:
         return self.schema.get("default")
 
-    @property
+    @cached_property
     def choices(self) -> list[Any]:
         return list(self.schema.get("enum", [self.schema["const"]] if "const" in self.schema else []))
 

@@ -4,13 +4,12 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import polars as pl
 
 from obligor import Status, leland
 from schemas import leland as schemas
 from schemas.base import Notice
 from services.checks import COMMON_REASONS, Check, Columns, given, reason
-from services.merton import _FIRM_RULES, _HIGH_RATE, DEFAULT_PREMIUM, ONE_DEBT
+from services.firms import DEFAULT_PREMIUM, EQUITY_OR_ASSETS, HIGH_RATE
 from services.operations import Document, ObjectAnalysis, RowCalculation
 from services.rows import raise_first, request_columns
 from services.term_structure import term_points
@@ -68,7 +67,7 @@ _WARNINGS = (
         "The spread is negative, because default pays more than the bond's remaining payments are worth.",
         code="negative_spread",
     ),
-    _HIGH_RATE,
+    HIGH_RATE,
 )
 _CALIBRATION_WARNINGS = (
     Check(
@@ -84,7 +83,7 @@ _CALIBRATION_WARNINGS = (
     *_WARNINGS,
 )
 _TERM_RULES = (
-    *(rule for rule in _FIRM_RULES if rule is not ONE_DEBT),
+    *EQUITY_OR_ASSETS,
     Check(
         lambda c: given(c["asset_value"]) != given(c["payout_rate"]),
         "Give payout_rate with asset_value, and not with equity, from which it is solved.",
@@ -127,13 +126,11 @@ def _term_structure(request: schemas.LelandTermRequest) -> Document:
     raise_first(COMMON_REASONS, {"status": curve.status.max(keepdims=True)})
     # Survival cannot rise in this model, but for rounding once it has levelled off.
     risk_neutral, physical = map(np.minimum.accumulate, (curve.log_survival_risk_neutral, curve.log_survival_physical))
+    forwards = leland.forward_spread_bp(maturities, curve.spread_bp, request.rate, coupon)
     with np.errstate(all="ignore"):
-        points, _ = term_points(maturities, risk_neutral, physical, curve.spread_bp)
+        points, _ = term_points(maturities, risk_neutral, physical, curve.spread_bp, forwards)
         figures = {name: columns[name][0] for name in schemas.LelandTermStructure.model_fields if name in columns}
         figures["leverage"] = request.debt / figures["asset_value"]
-    # The shared forward spread is that of zero-coupon debt.
-    forwards = leland.forward_spread_bp(maturities, curve.spread_bp, request.rate, coupon)
-    points = points.with_columns(pl.Series("forward_spread_bp", forwards))
     columns["spread_bp"] = np.fmin.reduce(curve.spread_bp, keepdims=True)
     checks = _CALIBRATION_WARNINGS if by_equity else _WARNINGS
     warnings = [Notice(code=check.code, message=check.message) for check in checks if check.when(columns)[0]]

@@ -6,33 +6,16 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from obligor import Status, merton
-from obligor.merton._claims import SHARPE_RATIO
+from obligor._term_structure import forward_spread_bp
 from schemas import merton as schemas
-from services.checks import COMMON_REASONS, Check, Columns, Mask, exactly_one, given, reason
+from schemas.base import Notice
+from services.checks import COMMON_REASONS, Check, Columns, exactly_one, given, reason
+from services.firms import DEFAULT_PREMIUM, EQUITY_OR_ASSETS, HIGH_RATE, ONE_DEBT, default_point
 from services.operations import Document, ObjectAnalysis, RowCalculation
 from services.rows import raise_first, request_columns
 from services.term_structure import term_points
 
 _OPTIONAL = ("maturity", "payout_rate", "asset_risk_premium", "recovery")
-DEFAULT_PREMIUM = {"asset_risk_premium": lambda c: SHARPE_RATIO * c["asset_vol"]}
-
-
-def _has_no_one_debt(c: Columns) -> Mask:
-    whole = given(c["debt"])
-    wrong: Mask = (np.isnan(c["short_term_debt"]) != whole) | (np.isnan(c["long_term_debt"]) != whole)
-    return wrong
-
-
-ONE_DEBT = Check(_has_no_one_debt, "Give either debt, or both short_term_debt and long_term_debt.", "debt")
-_HIGH_RATE = Check(
-    lambda c: c["rate"] > 0.25,
-    "The rate is above 25%. If it is a percentage, divide it by 100.",
-    code="high_rate",
-)
-
-
-def default_point(c: Columns) -> Any:
-    return np.fmin(c["debt"], c["short_term_debt"] + 0.5 * c["long_term_debt"])  # whichever is given
 
 
 def _optional(c: Columns) -> dict[str, Any]:
@@ -54,21 +37,9 @@ def _imply(c: Columns) -> Columns:
     return {**vars(fit), "target_pd": c["pd_physical"]}
 
 
-_FIRM_RULES = (
-    exactly_one("equity", "asset_value"),
-    Check(lambda c: given(c["equity"]) != given(c["equity_vol"]), "Give equity and equity_vol together.", "equity_vol"),
-    Check(
-        lambda c: given(c["asset_value"]) != given(c["asset_vol"]),
-        "Give asset_value and asset_vol together.",
-        "asset_vol",
-    ),
-    ONE_DEBT,
-)
-
-
 def _term_structure(request: schemas.MertonTermRequest) -> Document:
     firm = request_columns(request)
-    raise_first(_FIRM_RULES, firm)
+    raise_first((*EQUITY_OR_ASSETS, ONE_DEBT), firm)
     if request.equity is not None:
         firm = {**firm, **_calibrate(firm)}
         raise_first(COMMON_REASONS, firm)
@@ -76,8 +47,11 @@ def _term_structure(request: schemas.MertonTermRequest) -> Document:
     curve = _price({**firm, "debt": default_point(firm), "maturity": maturities})
     raise_first(COMMON_REASONS, {"status": curve["status"].max(keepdims=True)})
     # A firm with no debt has no distance to default, and survives.
-    survival = (np.nan_to_num(log_ndtr(curve[name])) for name in ("dd_risk_neutral", "dd_physical"))
-    points, warnings = term_points(maturities, next(survival), next(survival), curve["spread_bp"])
+    risk_neutral, physical = (np.nan_to_num(log_ndtr(curve[name])) for name in ("dd_risk_neutral", "dd_physical"))
+    forwards = forward_spread_bp(curve["spread_bp"], maturities)
+    points, warnings = term_points(maturities, risk_neutral, physical, curve["spread_bp"], forwards)
+    if HIGH_RATE.when(firm)[0]:
+        warnings.append(Notice(code=HIGH_RATE.code, message=HIGH_RATE.message))
     figures = {name: curve[name][0] for name in ("asset_value", "asset_vol", "leverage")}
     return {**figures, "points": points, "inputs": request, "warnings": warnings}
 
@@ -92,7 +66,7 @@ CALIBRATE = RowCalculation(
     compute=_calibrate,
     example={"equity": 3, "equity_vol": 0.8, "debt": 10, "rate": 0.05},
     rules=(ONE_DEBT,),
-    warnings=(_HIGH_RATE,),
+    warnings=(HIGH_RATE,),
     derived_defaults=DEFAULT_PREMIUM,
 )
 PRICE = RowCalculation(
@@ -104,7 +78,7 @@ PRICE = RowCalculation(
     outputs=schemas.MertonValuation,
     compute=_price,
     example={"asset_value": 100, "asset_vol": 0.28, "debt": 43, "rate": 0.04, "maturity": 10, "recovery": 0.5},
-    warnings=(_HIGH_RATE,),
+    warnings=(HIGH_RATE,),
     derived_defaults=DEFAULT_PREMIUM,
 )
 _TOO_LOW = "At this leverage no asset volatility gives a {} this low; the lowest is {{lowest_target:.6g}}."
@@ -128,7 +102,7 @@ IMPLIED_ASSET_VOL = RowCalculation(
             "A lower asset volatility fits too; this is the highest.",
             code="several_solutions",
         ),
-        _HIGH_RATE,
+        HIGH_RATE,
     ),
     derived_defaults=DEFAULT_PREMIUM,
 )

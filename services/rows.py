@@ -23,7 +23,10 @@ def calculate_one(calculation: RowCalculation, request: BaseModel) -> dict[str, 
     with np.errstate(all="ignore"):
         columns = {**columns, **calculation.compute(columns)}
     raise_first([*calculation.reasons, *COMMON_REASONS] if columns["status"][0] else calculation.reasons, columns)
-    answer = {name: _output(column, columns[name].item()) for name, column in columns_of(calculation.outputs).items()}
+    answer: dict[str, Any] = {}
+    for name, column in columns_of(calculation.outputs).items():
+        value = columns[name].item()
+        answer[name] = None if not math.isfinite(value) else value if column.kind == "number" else _named(column, value)
     if calculation.single:
         answer.update(calculation.single.compute(request, columns))
     for name, derive in calculation.derived_defaults.items():
@@ -34,7 +37,8 @@ def calculate_one(calculation: RowCalculation, request: BaseModel) -> dict[str, 
         for check in calculation.warnings
         if check.when(columns)[0]
     ]
-    return {**answer, "inputs": inputs, "warnings": warnings}
+    answer["inputs"], answer["warnings"] = inputs, warnings
+    return answer
 
 
 def request_columns(request: BaseModel, model: type[BaseModel] | None = None) -> Columns:
@@ -44,7 +48,8 @@ def request_columns(request: BaseModel, model: type[BaseModel] | None = None) ->
         math.nan if (value := values[name]) is None else column.choices.index(value) if type(value) is str else value
         for name, column in columns.items()
     ]
-    return dict(zip(columns, np.array(row, np.float64)[:, None], strict=True))
+    matrix = np.array(row, np.float64)[:, None]
+    return {name: matrix[position] for position, name in enumerate(columns)}
 
 
 def raise_first(checks: Iterable[Check], columns: Columns) -> None:
@@ -136,18 +141,10 @@ def _compute_where(calculation: RowCalculation, columns: Columns, ok: Mask) -> M
     return results
 
 
-def _output(column: Column, value: float) -> Any:
-    if not math.isfinite(value):
-        return None
-    if column.kind == "number":
-        return value
-    return (
-        column.choices[int(value)]
-        if column.kind == "choice"
-        else bool(value)
-        if column.kind == "boolean"
-        else int(value)
-    )
+def _named(column: Column, value: float) -> str | bool | int:
+    if column.kind == "choice":
+        return str(column.choices[int(value)])
+    return bool(value) if column.kind == "boolean" else int(value)
 
 
 def _output_series(column: Column, values: Any, ok: Mask) -> pl.Series:

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from obligor._rows import Floats
-from obligor._term_structure import annualised_pd, forward_pd, forward_spread_bp
+from obligor._term_structure import annualised_pd, forward_pd
 from schemas.base import Notice
 from schemas.term_structure import TermPoint
 
@@ -18,14 +18,17 @@ _FALLING = Notice(
 
 
 def term_points(
-    maturities: Floats, log_survival_risk_neutral: Floats, log_survival_physical: Floats, spread_bp: Floats
+    maturities: Floats,
+    log_survival_risk_neutral: Floats,
+    log_survival_physical: Floats,
+    spread_bp: Floats,
+    forward_spread_bp: Floats,
 ) -> tuple[pl.DataFrame, list[Notice]]:
     """The points, as `TermPoint` has them, and any warning. `maturities` must rise.
 
     Survival comes as its logarithm, which keeps the digits of a probability near 0 and of one near 1.
     """
-    points: dict[str, Any] = {"maturity": maturities, "spread_bp": spread_bp}
-    points["forward_spread_bp"] = forward_spread_bp(spread_bp, maturities)
+    points: dict[str, Any] = {"maturity": maturities, "spread_bp": spread_bp, "forward_spread_bp": forward_spread_bp}
     falls = False
     for measure, log_survival in (("risk_neutral", log_survival_risk_neutral), ("physical", log_survival_physical)):
         points[f"pd_{measure}"] = np.abs(np.expm1(log_survival))

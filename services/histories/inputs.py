@@ -8,8 +8,8 @@ import polars as pl
 
 from obligor import series
 from schemas.base import Notice
+from services.firms import default_point
 from services.histories.settings import Settings, terms_of
-from services.merton import default_point
 from services.series.histories import has_gap
 
 # The returns in about a year, by the most days between dates: daily, weekly, fortnightly, and anything sparser.

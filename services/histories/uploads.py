@@ -10,8 +10,8 @@ from db.tables import OBSERVED_FIGURES
 from schemas.base import Notice
 from schemas.observations import ObservationOfAnyFirm, ObservationOfOwnFirm
 from services.errors import InvalidInput, TooLarge, suggestion
+from services.firms import ONE_DEBT
 from services.histories.firms import ID_RULE, UNUSABLE_ID
-from services.merton import ONE_DEBT
 from services.tables import Limits, Reading, Table, Upload, read_table
 from services.validation import Query
 

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from services.errors import InvalidInput
-from services.merton import ONE_DEBT, default_point
+from services.firms import ONE_DEBT, default_point
 from services.tables import Table
 
 _DEBTS = ("debt", "short_term_debt", "long_term_debt")

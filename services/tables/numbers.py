@@ -36,10 +36,12 @@ def is_missing(text: pl.Series) -> pl.Series:
 def mark_evidence(text: pl.Series) -> Counter[str]:
     """How many cells need a decimal `point`, how many a `comma`, and how many read both ways, as 1.234 and 1,234 do."""
     plain = text.cast(pl.Float64, strict=False).is_not_null()
-    dotted = text.filter(plain & text.str.contains(".", literal=True))
-    either = int(dotted.str.contains(_LIKE_THOUSANDS).sum())
-    evidence = Counter({"point": len(dotted) - either, "1.234": either})
-    if len(rest := text.filter(~plain).drop_nulls()):
+    dotted = plain & text.str.contains(".", literal=True)
+    # The pattern is slow, so it sees only the cells with three decimals.
+    either = int(text.filter(text.str.tail(4).str.starts_with(".")).str.contains(_LIKE_THOUSANDS).sum())
+    evidence = Counter({"point": int(dotted.sum()) - either, "1.234": either})
+    if plain.sum() + text.null_count() < len(text):
+        rest = text.filter(~plain).drop_nulls()
         digits = _parts(rest)["digits"]
         point, comma = digits.str.contains(_shape("point")), digits.str.contains(_shape("comma"))
         evidence.update(point=int((point & ~comma).sum()), comma=int((comma & ~point).sum()))

@@ -16,6 +16,7 @@ from services.errors import AmbiguousTable, InvalidInput, suggestion
 from services.validation import Query, check_option_names, parse_fills, parse_options
 
 _UNIT_NOTE = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$|[\s_,]*(%|(?<=[\s_])(?:pct|percent))\s*$", re.IGNORECASE)
+_NUMBER = re.compile(r"-?\d*[.,]\d+")
 _REPEAT = re.compile(r"\.\d+$")
 _PERCENT_NOTES = ("%", "in %", "% p.a.", "pct", "percent")
 _UNIT_NOTES: dict[str | None, tuple[str, ...]] = {
@@ -35,6 +36,10 @@ def unit_note(header: str) -> str:
     """The `USD m` of `Debt (USD m)`, or the `%` of `Rate %`."""
     found = _UNIT_NOTE.search(header[-60:])
     return (found[1] or found[2] or "").strip().lower() if found else ""
+
+
+def says_percent(header: str) -> bool:
+    return unit_note(header) in _PERCENT_NOTES
 
 
 @dataclass(frozen=True)
@@ -59,7 +64,7 @@ class Reading:
 
     def score(self, cells: Iterable[str]) -> int:
         """How many inputs a line of cells names: the header is the line that names the most."""
-        return len({self._meaning(cell) for cell in cells if len(cell) < 200} - {None})
+        return len({self._meaning(cell) for cell in cells if len(cell) < 200 and not _NUMBER.fullmatch(cell)} - {None})
 
     def match(self, headers: Sequence[str], *, partial: bool = False) -> dict[str, str]:
         """The header of each input that has one. With `partial`, more headers may follow."""
@@ -95,7 +100,7 @@ class Reading:
     def in_percent(self, matched: Mapping[str, str]) -> list[str]:
         """The inputs whose cells are percentages, by the `percent` option or by their header."""
         numeric = {name: header for name, header in matched.items() if self.columns[name].is_numeric}
-        names = [name for name, header in numeric.items() if unit_note(header) in _PERCENT_NOTES]
+        names = [name for name, header in numeric.items() if says_percent(header)]
         for entry in self.options.percent or ():
             found = [name for name, header in numeric.items() if fold(entry) in (fold(name), fold(header))]
             if not found:

@@ -14,7 +14,7 @@ from services.errors import MAX_ERRORS, InvalidInput, suggestion
 from services.tables.cells import DTYPES, breaches, expectation, parse_column
 from services.tables.layout import Layout, conform
 from services.tables.pieces import ROW_FAULT, as_text
-from services.tables.reading import Reading, fold
+from services.tables.reading import Reading, fold, says_percent
 
 _FAULTS = pl.Schema({"row": pl.UInt32(), "field": pl.String(), "message": pl.String()})
 
@@ -46,6 +46,8 @@ class Table:
     def numbers(self, name: str) -> NDArray[np.float64]:
         """An input as floats: NaN where not given, a choice by its position, a date as days since 1970."""
         series = self.frame[name]
+        if series.null_count() == len(series):
+            return np.full(len(series), np.nan)
         if self.columns[name].kind == "choice":
             series = series.cast(pl.Enum(self.columns[name].choices))
         return series.to_physical().cast(pl.Float64).to_numpy()
@@ -85,7 +87,9 @@ def bind(cells: pl.DataFrame, layout: Layout, reading: Reading) -> Table:
         unreadable = pl.Series(dtype=pl.UInt32)
         if (header := layout.headers.get(name)) is not None:
             values, unreadable = parse_column(cells[header], column, layout, reading)
-            if column.kind != "text":
+            if column.is_numeric and says_percent(header):  # so that the next reader, too, gets what the header says
+                sent[header] = (values * 100).round_sig_figs(15)
+            elif column.kind != "text":
                 sent[header] = values
             if len(unreadable):
                 quoted = as_text(cells[header].gather(unreadable)).str.head(40)

@@ -209,3 +209,11 @@ def test_typed_columns_of_any_kind_pass_through(client, format):
     )
     response = client.post(ROUTE, content=written(frame.write_parquet), headers={"Accept": format})
     assert READERS[format](response.content).select("id", "rate", "status").row(0) == ("007", 0.05, "ok")
+
+
+def test_a_column_headed_as_percent_can_be_sent_on_again(client):
+    body = "equity,equity_vol,debt,Rate (%)\n3,0.8,10,5.1\n"
+    first = client.post(ROUTE, content=body, headers={"Accept": "text/csv"}).text
+    (row,) = client.post(ROUTE, content=first).json()
+    assert row["Rate (%)"] == 5.1
+    assert row["spread_bp"] == float(row["input_spread_bp"])
