@@ -49,7 +49,9 @@ def survey(pieces: Iterable[Piece], reading: Reading) -> Layout:
         cells = piece.cells
         schemas.append(cells.schema)
         rows += len(cells)
-        filled.update(name for name in piece.unnamed if name in cells and (cells[name].str.strip_chars() != "").any())
+        filled.update(
+            name for name in piece.unnamed if name in cells and (as_text(cells[name]).str.strip_chars() != "").any()
+        )
         seen.update(dict.fromkeys(name for name in cells.columns if name != ROW_FAULT))
         # A JSON column may first appear in a later piece.
         matched = reading.match(list(seen), partial=piece.origin == "json")

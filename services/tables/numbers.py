@@ -20,7 +20,7 @@ _PARTS = (
     rf"\s*(?<p>%?)\s*(?<c>[-)]?)\s*{_CURRENCY}?\s*(?<q>%?)(?<d>\)?)$"
 )
 _SIGNS = {"": "", "+": "", "-": "-", "()": "-"}
-_LIKE_THOUSANDS = r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$"
+LIKE_THOUSANDS = r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$"
 
 
 def _shape(mark: Mark) -> str:
@@ -34,17 +34,21 @@ def is_missing(text: pl.Series) -> pl.Series:
 
 
 def mark_evidence(text: pl.Series) -> Counter[str]:
-    """How many cells need a decimal `point`, how many a `comma`, and how many read both ways, as 1.234 and 1,234 do."""
+    """How many cells need a decimal `point`, how many a `comma`, and how many read both ways, as 1.234 and 1,234 do.
+
+    Also how many are `whole`, with no mark at all.
+    """
     plain = text.cast(pl.Float64, strict=False).is_not_null()
     dotted = plain & text.str.contains(".", literal=True)
     # The pattern is slow, so it sees only the cells with three decimals.
-    either = int(text.filter(text.str.tail(4).str.starts_with(".")).str.contains(_LIKE_THOUSANDS).sum())
-    evidence = Counter({"point": int(dotted.sum()) - either, "1.234": either})
+    either = int(text.filter(text.str.tail(4).str.starts_with(".")).str.contains(LIKE_THOUSANDS).sum())
+    evidence = Counter({"point": int(dotted.sum()) - either, "1.234": either, "whole": int((plain & ~dotted).sum())})
     if plain.sum() + text.null_count() < len(text):
         rest = text.filter(~plain).drop_nulls()
         digits = _parts(rest)["digits"]
         point, comma = digits.str.contains(_shape("point")), digits.str.contains(_shape("comma"))
         evidence.update(point=int((point & ~comma).sum()), comma=int((comma & ~point).sum()))
+        evidence["whole"] += int(digits.str.contains(r"^\d+$").sum())
         for sign in ".,":
             evidence[f"1{sign}234"] += int((point & comma & digits.str.contains(sign, literal=True)).sum())
     return evidence
@@ -67,8 +71,6 @@ def settle_marks(evidence: Mapping[str, Counter[str]], origin: Origin, option: M
 
 def _settle(own: Counter[str], total: Counter[str], origin: Origin, option: Mark | None) -> Mark | None:
     point, comma, either = own["point"], own["comma"], own["1.234"] + own["1,234"]
-    if origin == "sheet":
-        point += own["1.234"]  # most likely a true number cell
     if point and comma:
         # A few cells in the other style fail alone, unless they cast doubt on cells that read both ways.
         clear = max(point, comma) >= 10 * min(point, comma) if either else point != comma
@@ -77,10 +79,11 @@ def _settle(own: Counter[str], total: Counter[str], origin: Origin, option: Mark
         return "comma" if comma else "point"
     if option:
         return option
-    # Other columns may confirm a decimal mark, but only a column's own cells can show a thousands separator.
-    if not own["1,234"] and not total["comma"] and (total["point"] or origin != "semicolon_csv"):
-        return "point"
-    return "comma" if not own["1.234"] and total["comma"] and not total["point"] else None
+    if bool(total["point"]) == bool(total["comma"]):  # the other columns do not tell either
+        return "point" if not (own["1,234"] or total["comma"] or origin == "semicolon_csv") else None
+    mark: Mark = "point" if total["point"] else "comma"
+    # A thousands separator changes a value a thousandfold, so it takes a whole number beside it as well.
+    return mark if own["whole"] or not own["1,234" if mark == "point" else "1.234"] else None
 
 
 def parse_numbers(text: pl.Series, mark: Mark, *, in_percent: bool, allow_percent: bool) -> pl.Series:

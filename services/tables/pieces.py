@@ -14,7 +14,7 @@ ROW_FAULT = "\x00fault"
 # A JSON column of several types keeps each cell's JSON text.
 MIXED = pl.Struct({"\x00json": pl.String})
 
-Origin = Literal["json", "typed", "csv", "semicolon_csv", "sheet"]
+Origin = Literal["json", "typed", "csv", "semicolon_csv"]
 
 
 @dataclass(frozen=True)
@@ -52,13 +52,13 @@ def unique_headers(cells: Sequence[str]) -> tuple[list[str], list[str]]:
     return list(headers), unnamed
 
 
-def drop_empty_rows(cells: pl.DataFrame) -> pl.DataFrame:
+def empty_rows(cells: pl.DataFrame) -> pl.Series:
     empty = pl.repeat(True, len(cells), eager=True)
     for series in cells:
         empty &= (series.str.strip_chars() == "").fill_null(True)
         if not empty.any():
-            return cells
-    return cells.filter(~empty)
+            break
+    return empty
 
 
 def as_text(series: pl.Series) -> pl.Series:

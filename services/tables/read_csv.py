@@ -17,7 +17,7 @@ from services.tables.pieces import (
     ROW_FAULT,
     Origin,
     Piece,
-    drop_empty_rows,
+    empty_rows,
     find_header,
     unique_headers,
 )
@@ -46,7 +46,7 @@ def csv_pieces(file: IO[bytes], reading: Reading, limits: Limits) -> Iterator[Pi
         if cells is None:
             cells = _parse_irregular(block, dialect, headers, limits)
         origin: Origin = "semicolon_csv" if dialect.separator == ";" else "csv"
-        yield Piece(drop_empty_rows(cells), origin, dialect.title_lines, unnamed)
+        yield Piece(cells.filter(~empty_rows(cells)), origin, dialect.title_lines, unnamed)
 
 
 def _sniff(head: bytes, reading: Reading) -> _Dialect:

@@ -11,7 +11,8 @@ import polars as pl
 
 from services.errors import AmbiguousTable, InvalidInput, UnreadableTable
 from services.tables.formats import BLOCK_BYTES, Limits
-from services.tables.pieces import HEADER_SEARCH_LINES, Piece, drop_empty_rows, find_header, unique_headers
+from services.tables.numbers import LIKE_THOUSANDS
+from services.tables.pieces import HEADER_SEARCH_LINES, Piece, empty_rows, find_header, unique_headers
 from services.tables.reading import Reading
 
 _FILLED_CELL = re.compile(rb"""\br=["']([A-Za-z]{1,3})(\d{1,9})["'][^<>/]*>""")
@@ -22,7 +23,7 @@ def xlsx_pieces(body: bytes, reading: Reading, limits: Limits) -> Iterator[Piece
     try:
         workbook = fastexcel.read_excel(_checked(body, limits))
         name = _choose_sheet(workbook, reading)
-        cells = _cells(workbook, name)
+        cells, numbers = _cells(workbook, name)
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, fastexcel.FastExcelError):
         raise UnreadableTable("The workbook is truncated or corrupt, or is not xlsx.", field="body") from None
     if cells.is_empty():
@@ -30,8 +31,9 @@ def xlsx_pieces(body: bytes, reading: Reading, limits: Limits) -> Iterator[Piece
     lines = _first_lines(cells)
     position, _ = find_header(lines, reading)
     headers, unnamed = unique_headers(lines[position])
-    rows = pl.DataFrame([series.alias(header) for series, header in zip(cells[position + 1 :], headers, strict=True)])
-    yield Piece(rows, "sheet", lines[:position], unnamed)
+    below = zip(cells[position + 1 :], numbers[position + 1 :], headers, strict=True)
+    rows = pl.DataFrame([_column(text, values).alias(header) for text, values, header in below])
+    yield Piece(rows, "typed", lines[:position], unnamed)
 
 
 def _checked(body: bytes, limits: Limits) -> bytes:
@@ -81,7 +83,8 @@ def _choose_sheet(workbook: fastexcel.ExcelReader, reading: Reading) -> str:
     scores = {}
     for name in names if len(names) > 1 else ():
         sheet = workbook.load_sheet(name, header_row=None, dtypes="string")
-        if sheet.visible == "visible" and (lines := _first_lines(drop_empty_rows(pl.DataFrame(sheet)))):
+        cells = pl.DataFrame(sheet)
+        if sheet.visible == "visible" and (lines := _first_lines(cells.filter(~empty_rows(cells)))):
             scores[name] = find_header(lines, reading)[1][0]
     best = [name for name, score in scores.items() if score == max(scores.values())] or names[:1]
     if len(best) > 1 and scores[best[0]]:
@@ -92,17 +95,32 @@ def _choose_sheet(workbook: fastexcel.ExcelReader, reading: Reading) -> str:
     return best[0]
 
 
-def _cells(workbook: fastexcel.ExcelReader, name: str) -> pl.DataFrame:
-    """Every cell as text. fastexcel's own text rounds numbers to nine places, so those are read again as numbers."""
-    text = pl.DataFrame(workbook.load_sheet(name, header_row=None, dtypes="string"))
-    numbers = pl.DataFrame(workbook.load_sheet(name, header_row=None, dtypes="float"))
-    columns = []
-    for shown, exact in zip(text, numbers, strict=True):
-        rounded = (shown.cast(pl.Float64, strict=False) != exact).fill_null(False) & exact.is_finite().fill_null(False)
-        columns.append(
-            exact.cast(pl.String).zip_with(rounded, shown.str.replace(r"^(\d{4}-\d\d-\d\d) 00:00:00$", "$1"))
-        )
-    return drop_empty_rows(pl.DataFrame(columns))
+def _cells(workbook: fastexcel.ExcelReader, name: str) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Every cell as text, and the number cells as numbers, since fastexcel's text rounds them to nine places."""
+    text, floats, flags = (
+        pl.DataFrame(workbook.load_sheet(name, header_row=None, dtypes=dtype))
+        for dtype in ("string", "float", "boolean")
+    )
+    # Read as floats, text and flags give numbers too; read as flags, text gives null.
+    numbers = [
+        exact.set(flag.is_null() | shown.cast(pl.Float64, strict=False).is_null(), None)
+        for shown, exact, flag in zip(text, floats, flags, strict=True)
+    ]
+    text = text.select(pl.all().str.replace(r"^(\d{4}-\d\d-\d\d) 00:00:00$", "$1"))
+    filled = ~empty_rows(text)
+    return text.filter(filled), pl.DataFrame(numbers).filter(filled)
+
+
+def _column(text: pl.Series, numbers: pl.Series) -> pl.Series:
+    """Numbers if every filled cell is one, else text."""
+    if numbers.null_count() == len(numbers):
+        return text
+    if numbers.null_count() == text.null_count():
+        is_whole = ((numbers == numbers.round()) & (numbers.abs() < 2**53)).all()
+        return numbers.cast(pl.Int64) if is_whole else numbers
+    # Among text, a number cell 1.234 must not pass for a thousand and more.
+    exact = numbers.cast(pl.String).str.strip_suffix(".0").str.replace(f"({LIKE_THOUSANDS})", "${1}0")
+    return exact.fill_null(text)
 
 
 def _first_lines(cells: pl.DataFrame) -> list[list[str]]:

@@ -1,6 +1,7 @@
 """Brings a text body to UTF-8."""
 
 import codecs
+import re
 from collections.abc import Iterator
 from typing import IO
 
@@ -26,7 +27,7 @@ def as_utf8(upload: Upload, encoding: str | None) -> IO[bytes]:
         if encoding is None and _is_utf8(upload.file):
             upload.file.seek(0)
             return upload.file
-        encoding = encoding or "cp1252"
+        encoding = encoding or _western_code_page(upload)
         "a".encode(encoding)  # refuses codecs that are not for text, such as zlib
         return spool(text.encode() for text in _decode(upload.file, encoding))
     except (LookupError, ValueError) as error:
@@ -34,6 +35,17 @@ def as_utf8(upload: Upload, encoding: str | None) -> IO[bytes]:
             raise InvalidInput("encoding must be the name of a code page, such as cp1250.", field="encoding") from None
         detail = f"The body is not {encoding} text: it is corrupt, or needs the encoding option."
         raise UnreadableTable(detail, field="body") from None
+
+
+def _western_code_page(upload: Upload) -> str:
+    """Any bytes decode as Windows-1252, so look at them: Western words have few accents in a row."""
+    sample = upload.head(BLOCK_BYTES)
+    in_runs = sum(map(len, re.findall(rb"[\xa1-\xff]{4,}", sample)))
+    is_partly_utf8 = re.search(rb"\xc3[\x80-\xbf]", sample)
+    if is_partly_utf8 or (in_runs >= 6 and in_runs > 0.8 * len(re.findall(rb"[\x80-\xff]", sample))):
+        detail = "The text is neither UTF-8 nor Windows-1252. Save it as UTF-8, or name its code page: encoding=cp1251."
+        raise UnreadableTable(detail, field="encoding")
+    return "cp1252"
 
 
 def _is_utf8(file: IO[bytes]) -> bool:

@@ -144,6 +144,17 @@ def test_a_cell_that_is_no_number_never_takes_the_default(client):
     assert rows[4]["maturity"] == 1e-12
 
 
+def test_a_sheet_tells_number_cells_from_text(client):
+    lines = [
+        ["lots", "equity", "equity_vol", "debt", "rate"],
+        [5, "2.485", 1.234, 1.234, "0,05"],
+        [6, "595", 0.5, "#N/A", "0,05"],
+    ]
+    assert "decimal=" in client.post(ROUTE, content=workbook(firms=lines)).json()["detail"]
+    row, _ = client.post(f"{ROUTE}?decimal=comma", content=workbook(firms=lines)).json()
+    assert [row[name] for name in lines[0]] == [5, 2485, 1.234, 1.234, 0.05]
+
+
 def test_a_workbook_that_unpacks_past_the_limits(client):
     packed = io.BytesIO(BODIES[Format.XLSX])
     with zipfile.ZipFile(packed, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:

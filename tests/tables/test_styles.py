@@ -103,7 +103,21 @@ def test_numbers_that_read_two_ways_need_the_option():
     assert "decimal=" in refusal(read, "debt;rate\n1.234;0,05\n")
     assert column("debt", ["1,234"], decimal="point") == [1234]
     assert column("debt", ["1,234"], decimal="comma") == [1.234]
+
+
+def test_other_columns_can_settle_the_mark():
     assert read("debt;rate\n1,234;0,05\n").frame["debt"][0] == 1.234
+    assert read('debt,rate\n"1,234",0.05\n595,0.05\n').frame["debt"].to_list() == [1234, 595]
+    assert read("debt;rate\n1.234;0,05\n595;0,05\n").frame["debt"].to_list() == [1234, 595]
+    assert "decimal=" in refusal(read, 'debt,rate\n"1,234",0.05\n')
+
+
+def test_another_code_page_needs_the_option():
+    body = "firm_id,debt\nСеверсталь,1\n".encode("cp1251")
+    assert "encoding=" in refusal(read, body)
+    assert read(body, encoding="cp1251").frame["firm_id"][0] == "Северсталь"
+    assert "encoding=" in refusal(read, CLEAN.encode() + b"Caf\xe9,1,2,0\n")
+    assert "encoding" in refusal(read, body, encoding="zlib")
 
 
 def test_the_percent_option_divides_once():
