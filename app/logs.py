@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from contextvars import ContextVar
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import orjson
 
@@ -18,6 +18,9 @@ from app.settings import Settings
 
 request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
 
+_LEVELS = {name.lower(): level for name, level in logging.getLevelNamesMapping().items()}
+_PROBES = ("/health", "/ready")
+_WHOLE_WRITE_BYTES = 4096  # Up to this size, a pipe keeps the writes of several processes apart.
 _STRUCK = "***"
 _URL_PASSWORD = re.compile(r"(://[^:/\s]*:)[^/\s]*@")
 _requests = logging.getLogger("obligor.request")
@@ -44,17 +47,22 @@ class JsonLines(logging.Handler):
             line["request_id"] = self.redacted(current)
         if record.exc_info:
             line["exception"] = self.redacted(logging.Formatter().formatException(record.exc_info))
-        self.write(line)
+        self.write([line])
 
     def redacted(self, text: str) -> str:
         for secret in self._secrets:
             text = text.replace(secret, _STRUCK)
         return _URL_PASSWORD.sub(rf"\1{_STRUCK}@", text).encode(errors="replace").decode()
 
-    def write(self, line: dict[str, Any]) -> None:
-        # One write a line keeps the lines of several processes apart. A full disk must not fail a call.
-        with suppress(OSError):
-            os.write(2, orjson.dumps(line, option=orjson.OPT_APPEND_NEWLINE))
+    def write(self, lines: Iterable[dict[str, Any]]) -> None:
+        block = b""
+        for line in lines:
+            text = orjson.dumps(line, option=orjson.OPT_APPEND_NEWLINE)
+            if len(block) + len(text) > _WHOLE_WRITE_BYTES:
+                _write(block)
+                block = b""
+            block += text
+        _write(block)
 
 
 _handler: JsonLines | None = None
@@ -64,7 +72,7 @@ def configure_logging(settings: Settings) -> None:
     """Send all that this process logs, warnings and uncaught errors included, through one JsonLines."""
     global _handler
     _handler = JsonLines(settings.secrets)
-    level = logging.getLevelNamesMapping()[settings.log_level.upper()]
+    level = _LEVELS[settings.log_level]
     # Below a warning, libraries log what they send and receive.
     logging.basicConfig(level=max(level, logging.WARNING), handlers=[_handler], force=True)
     logging.getLogger("obligor").setLevel(level)
@@ -74,18 +82,29 @@ def configure_logging(settings: Settings) -> None:
     threading.excepthook = lambda failed: _log_uncaught(failed.exc_type, failed.exc_value, failed.exc_traceback)
 
 
-def log_request(
-    *, id: str, is_own_id: bool, method: str, route: str, path: str, status: int, seconds: float, client: str | None
-) -> None:
-    """A request's line. It bypasses `logging`, whose record alone costs a fifth of a single call."""
-    is_fault = status >= 500
-    if _handler is None or not _requests.isEnabledFor(logging.WARNING if is_fault else logging.INFO):
+class Answered(NamedTuple):
+    """A request that is over."""
+
+    id: str
+    is_own_id: bool
+    method: str
+    route: str
+    path: str
+    status: int
+    seconds: float
+    client: str | None
+
+
+def log_requests(requests: Iterable[Answered]) -> None:
+    """A line for each. It bypasses `logging`, whose records cost too much for single calls."""
+    if _handler is None:
         return
+    now, least = _timestamp(time.time()), _requests.getEffectiveLevel()
     _handler.write(
         {
-            "time": _timestamp(time.time()),
-            "level": "warning" if is_fault else "info",
-            "logger": "obligor.request",
+            "time": now,
+            "level": level,
+            "logger": _requests.name,
             "message": "request",
             "request_id": id if is_own_id else _handler.redacted(id),
             "method": method,
@@ -95,7 +114,15 @@ def log_request(
             "duration_ms": int(seconds * 1e6) / 1e3,
             "client": client,
         }
+        for id, is_own_id, method, route, path, status, seconds, client in requests
+        if _LEVELS[level := "debug" if route in _PROBES else "warning" if status >= 500 else "info"] >= least
     )
+
+
+def _write(lines: bytes) -> None:
+    with suppress(OSError):  # a full disk must not fail a call
+        while lines:
+            lines = lines[os.write(2, lines) :]
 
 
 def _log_uncaught(kind: Any, error: Any, traceback: Any) -> None:

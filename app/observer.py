@@ -9,7 +9,7 @@ from time import perf_counter
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from app.logs import log_request, request_id
+from app.logs import Answered, log_requests, request_id
 from app.metrics import Metrics
 from app.problems import FAILURE, problem_response
 from services.errors import Unavailable
@@ -22,6 +22,7 @@ class Observer:
     def __init__(self, app: ASGIApp, metrics: Metrics) -> None:
         self._app = app
         self._metrics = metrics
+        self._answered: list[Answered] = []
         self._own_ids = map(f"{secrets.token_hex(8)}-{{:x}}".format, itertools.count(1))
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -55,17 +56,17 @@ class Observer:
         finally:
             seconds, route = perf_counter() - start, _route_template(scope)
             method = scope["method"] if scope["method"] in _METHODS else "OTHER"
-            self._metrics.count_request(method, route, status, seconds)
-            log_request(
-                id=id,
-                is_own_id=not given,
-                method=method,
-                route=route,
-                path=scope["path"],
-                status=status,
-                seconds=seconds,
-                client=client[0] if (client := scope.get("client")) else None,
-            )
+            client = address[0] if (address := scope.get("client")) else None
+            if not self._answered:
+                asyncio.get_running_loop().call_soon(self._record)
+            self._answered.append(Answered(id, not given, method, route, scope["path"], status, seconds, client))
+
+    def _record(self) -> None:
+        """Once for each turn of the event loop: after the answers have gone out, and with one write for them all."""
+        answered, self._answered = self._answered, []
+        for request in answered:
+            self._metrics.count_request(request.method, request.route, request.status, request.seconds)
+        log_requests(answered)
 
 
 def _route_template(scope: Scope) -> str:
@@ -76,5 +77,5 @@ def _route_template(scope: Scope) -> str:
     elif "app_root_path" in scope:  # a folder of files
         template = scope["root_path"] + "/{path}"
     elif "endpoint" in scope and not scope["path_params"]:  # the framework's own, such as /docs
-        template = scope["path"].strip()
+        template = scope["path"].rstrip("\n")  # a route's pattern also matches before a last newline
     return template

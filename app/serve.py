@@ -68,7 +68,7 @@ def process_app() -> FastAPI:
     configure_logging(settings)
     disable_created_metrics()  # type: ignore[no-untyped-call]
     # The event loop waits this long for the GIL, several times a call, while a heavy thread runs Python.
-    sys.setswitchinterval(0.001)
+    sys.setswitchinterval(0.0002)
     return create_app(settings)
 
 

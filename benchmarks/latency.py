@@ -17,8 +17,8 @@ from tests.servers import live_server
 
 ROUTE = "/v1/merton/calibrate"
 BODY = b'{"equity": 3, "equity_vol": 0.8, "debt": 10, "rate": 0.05}'
-CALLS_A_SECOND = 500
-SECONDS = 5
+CALLS_A_SECOND = 200
+SECONDS = 8
 FORMATS = {"CSV": "text/csv", "JSON": "application/json"}
 
 
