@@ -12,6 +12,7 @@ Date = Annotated[
 ]
 Seed = Annotated[int, quantity(Unit.NUMBER, "Seed of the random draws; the same seed repeats them", ge=0, le=2**53 - 1)]
 Warnings = Annotated[list[Notice], label("Reasons to read this answer with care")]
+IgnoredColumns = Annotated[list[str], label("The table's columns that were not read; a misspelt one shows up here")]
 
 EQUITY_SYNONYMS = (
     "market_cap",

@@ -6,7 +6,6 @@ from schemas.base import Answer, Inputs, Options, Unit, label, quantity
 from schemas.merton import BalanceSheet, MertonTerms
 
 PeriodsPerYear = Annotated[float, quantity(Unit.NUMBER, "Observations in a year", ge=0.01, le=1e7)]
-IgnoredColumns = Annotated[list[str], label("The table's columns that are not inputs")]
 _Returns = Annotated[int, quantity(Unit.NUMBER, "A number of returns", ge=9, le=5000)]
 _Lags = Annotated[int, quantity(Unit.NUMBER, "A number of lagged changes", ge=0, le=100)]
 _Status = Annotated[
@@ -119,7 +118,7 @@ class SeriesCalibration(Answer):
         Literal["equity_return", "price", "equity"], label("The column that returns are taken from, where it is filled")
     ]
     options: Annotated[SeriesCalibrateOptions, label("The options, with defaults filled in")]
-    ignored_columns: IgnoredColumns
+    ignored_columns: f.IgnoredColumns
     warnings: f.Warnings
 
 
@@ -173,4 +172,4 @@ class MeanReversionTest(Answer):
 
 
 class MeanReversionAnswer(MeanReversionTest):
-    ignored_columns: IgnoredColumns
+    ignored_columns: f.IgnoredColumns

@@ -44,7 +44,7 @@ def _calibrate(table: Table, options: SeriesCalibrateOptions) -> Document:
         "returns_from": next((name for name in ("equity_return", "price") if table.has(name)), "equity"),
         "options": options,
         "ignored_columns": table.passed_through,
-        "warnings": _table_warnings(len(sent) - len(rows)),
+        "warnings": _table_warnings(len(sent) - len(rows), timed=table.has("date") or bool(options.periods_per_year)),
     }
 
 
@@ -138,9 +138,19 @@ def _with_messages(firms: pl.DataFrame, options: SeriesCalibrateOptions) -> pl.D
     )
 
 
-def _table_warnings(skipped: int) -> list[Notice]:
-    message = f"Rows left out, having no equity or coming before the firm's first debt or rate: {skipped:,}."
-    return [Notice(code="rows_skipped", message=message)] if skipped else []
+def _table_warnings(skipped: int, *, timed: bool) -> list[Notice]:
+    warnings = {
+        "rows_skipped": (
+            skipped,
+            f"Rows left out, having no equity or coming before the firm's first debt or rate: {skipped:,}.",
+        ),
+        "frequency_unknown": (
+            not timed,
+            "With no dates and no periods_per_year, the rows are taken as trading days, oldest first. "
+            "Name a column of dates with columns=date:HEADER.",
+        ),
+    }
+    return [Notice(code=code, message=message) for code, (applies, message) in warnings.items() if applies]
 
 
 def _limit_direct(table: Table, options: SeriesCalibrateOptions) -> None:

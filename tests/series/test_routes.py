@@ -109,6 +109,7 @@ def test_the_frequency_comes_from_the_option_then_the_dates_then_252(calibrate):
     monthly = history().assign(date=pd.date_range("2010", periods=80, freq="ME"))
     answers = calibrate(monthly, periods_per_year=11), calibrate(monthly), calibrate(monthly.drop(columns="date"))
     assert [answer["firms"][0]["periods_per_year"] for answer in answers] == [11, 12, 252]
+    assert [codes(answer) for answer in answers] == [[], [], ["frequency_unknown"]]
 
 
 @pytest.mark.parametrize(
