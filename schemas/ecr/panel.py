@@ -144,6 +144,7 @@ class EcrFit(Answer):
     bins: Annotated[list[EcrBin], label("By group, then by spread")]
     bootstrap_draws: Annotated[int, label("The draws used")]
     seed: f.Seed
+    ignored_columns: f.IgnoredColumns
     warnings: f.Warnings
 
 
@@ -219,4 +220,5 @@ class EcrAttribution(Answer):
     periods_per_year: Annotated[float, quantity(Unit.NUMBER, "What the covariance was annualised by")]
     returns: Annotated[list[AttributedReturn] | None, label("In the table's order")]
     skipped_rows: _Skipped
+    ignored_columns: f.IgnoredColumns
     warnings: f.Warnings

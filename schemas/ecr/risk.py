@@ -3,14 +3,16 @@
 from typing import Annotated, Literal
 
 from pydantic import Field
+from pydantic.json_schema import SkipJsonSchema
 
 from schemas import fields as f
 from schemas.base import Answer, Inputs, Options, Unit, label, quantity
 from schemas.ecr.bond import AlphaInputs, BetaEquity, BetaRate, Duration, OasBp
 
 MAX_FACTORS = 1000
+BOND_IDS = ("isin", "cusip", "bond", "id")
 
-BondId = Annotated[str, label("The bond's id, kept as text", synonyms=("bond", "isin", "cusip", "id"))]
+BondId = Annotated[str, label("The bond's id, kept as text", synonyms=BOND_IDS)]
 Sector = Annotated[str, label("With the rating, names the bond's spread factor", max_length=100)]
 Rating = Annotated[str, label("With the sector, names the bond's spread factor", max_length=100)]
 SpreadDuration = Annotated[float, quantity(Unit.YEARS, "Duration to the spread; `duration` if left out", ge=0, le=100)]
@@ -90,6 +92,8 @@ class EcrRiskOptions(Options):
     ] = None
     horizon: Annotated[float, quantity(Unit.YEARS, "Volatilities grow with its square root", gt=0, le=100)] = 1.0
     include_positions: Annotated[bool, label("Give each position's contribution")] = True
+    # The option of every table, and documented as that. The columns named after factors need it too.
+    decimal: SkipJsonSchema[Literal["point", "comma"] | None] = None
 
 
 _Source = Annotated[Literal["rate", "equity_common", "spread", "equity_specific", "residual"], label("A kind of risk")]
@@ -147,4 +151,5 @@ class EcrPortfolioRisk(Answer):
     exposures: Annotated[list[FactorExposure], label("One for each factor")]
     issuers: Annotated[list[IssuerRisk], label("The named issuers, from the largest contribution down")]
     positions: Annotated[list[PositionRisk] | None, label("In the table's order")]
+    ignored_columns: f.IgnoredColumns
     warnings: f.Warnings

@@ -8,6 +8,7 @@ import polars as pl
 from obligor import ecr, series
 from obligor._rows import Floats
 from obligor.ecr._regression import Codes
+from obligor.series._windows import frequency
 from schemas.base import Notice
 from schemas.ecr.panel import AttributedReturn, EcrAttribution, EcrAttributionOptions, EcrAttributionRow
 from schemas.ecr.risk import MAX_FACTORS
@@ -18,6 +19,7 @@ from services.ecr.tables import (
     encode,
     example_panel,
     notices,
+    one_bond_id,
     spread_factor_names,
     usable_rows,
 )
@@ -29,6 +31,12 @@ _MODELS = ("rates_only", "rates_and_spreads", "two_betas", "full_model")
 _PARTS = ("rate_part", "equity_part", "spread_part", "residual")
 _MAX_FACTOR_PERIODS = 2_000_000
 _FEW_BONDS = 5
+_LONGEST_CLOSURE = 10  # days for which a market may be shut
+_MONTH = r"^\d{4}[-/M]?(0[1-9]|1[0-2])$"
+_NO_FREQUENCY = Notice(
+    code="frequency_unknown",
+    message="Periods with no date are taken as months in the covariance. If they are not, give periods_per_year.",
+)
 
 
 def _attribution(table: Table, options: EcrAttributionOptions) -> Document:
@@ -53,7 +61,8 @@ def _attribution(table: Table, options: EcrAttributionOptions) -> Document:
     result = ecr.attribute(
         bond, government, equity, beta_rate, beta_equity, duration, period, factor, min_bonds=options.min_bonds
     )
-    per_year = options.periods_per_year or _periods_per_year(frame, len(periods))
+    per_year, doubts = (options.periods_per_year, []) if options.periods_per_year else _periods_per_year(frame, periods)
+    warnings += doubts + _repeats(frame)
     covariance = per_year * ecr.factor_covariance(result.factor_move)
     known = ~np.isnan(np.diag(covariance))
     held = np.nonzero(result.factor_count)
@@ -70,13 +79,39 @@ def _attribution(table: Table, options: EcrAttributionOptions) -> Document:
         "periods_per_year": per_year,
         "returns": returns if options.include_returns else None,
         "skipped_rows": len(table) - len(frame),
+        "ignored_columns": table.passed_through,
         "warnings": warnings + _factor_warnings(moves["count"], moves["move_bp"], factors.filter(~known)),
     }
 
 
-def _periods_per_year(frame: pl.DataFrame, periods: int) -> float:
+def _periods_per_year(frame: pl.DataFrame, periods: pl.Series) -> tuple[float, list[Notice]]:
+    """From the dates. A missing period makes no return longer, so a gap is not counted."""
     dates = frame.group_by("period").agg(pl.col("date").max())["date"].drop_nulls().unique().sort()
-    return series.observations_per_year(dates.to_numpy()) if len(dates) == periods > 1 else 12.0
+    if len(dates) < len(periods) or len(periods) == 1:
+        are_months = len(periods) == 1 or periods.str.contains(_MONTH).all()
+        return 12.0, [] if are_months else [_NO_FREQUENCY]
+    days = dates.diff().dt.total_days().drop_nulls().to_numpy()
+    usual = np.quantile(days, 0.5, method="lower")
+    if days.max() <= max(_LONGEST_CLOSURE, 1.75 * usual) and days.min() >= min(0.5 * usual, usual - _LONGEST_CLOSURE):
+        return series.observations_per_year(dates.to_numpy()), []
+    # Bonds may be priced on different days of one period, and then only a bond's own dates show its length.
+    by_bond = frame.sort("date").select(pl.col("date").diff().over("bond_id").dt.total_days()).to_series()
+    days = by_bond.filter(by_bond > 0).to_numpy()
+    days = days if len(days) else np.array([usual])
+    days = days[days <= max(_LONGEST_CLOSURE, 1.75 * np.quantile(days, 0.5, method="lower"))]
+    per_year = frequency(len(days), float(days.sum()) / 365.25)
+    message = (
+        f"The dates are unevenly spaced; the covariance takes {per_year:.4g} periods a year. If that is wrong, give "
+        "periods_per_year. Where the bonds of one period differ in date, add a period column."
+    )
+    return per_year, [Notice(code="uneven_dates", message=message)]
+
+
+def _repeats(frame: pl.DataFrame) -> list[Notice]:
+    keyed = frame.select("bond_id", "period").drop_nulls()
+    repeats = len(keyed) - keyed.n_unique()
+    message = f"{repeats:,} rows repeat a bond_id and period. Each counts as a bond of its own."
+    return [Notice(code="repeated_rows", message=message)] if repeats else []
 
 
 def _comparison(rating: str | None, count: int, r_squared: list[float]) -> dict[str, Any]:
@@ -124,4 +159,5 @@ ATTRIBUTION = TableAnalysis(
     answer=EcrAttribution,
     run=_attribution,
     example=example_panel(),
+    reshape=one_bond_id,
 )

@@ -15,14 +15,15 @@ from obligor._rows import Floats
 from obligor.ecr._regression import Codes
 from schemas.ecr.risk import MAX_FACTORS, EcrRiskOptions, FactorModel
 from schemas.problem import FieldError
+from schemas.tables import TableOptions
+from services.columns import Column
 from services.ecr.tables import encode, spread_factor_names
 from services.errors import MAX_ERRORS, InvalidInput, suggestion
-from services.tables import Table
-from services.tables.numbers import is_missing
-from services.tables.pieces import as_text
+from services.tables import Reading, Table, bind, survey
+from services.tables.pieces import Piece
 from services.validation import parse_request
 
-_LARGEST_LOADING = 1e6
+_LOADING = {"minimum": -1e6, "maximum": 1e6}
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ def rate_block(table: Table, model: FactorModel, options: EcrRiskOptions) -> Blo
     duration = table.numbers("duration")
     if not model.rate_factors:
         return Block(["rate"], _one_each(-duration), np.array([[_required(options, "rate_vol", "rate") ** 2]]))
-    durations = _from_columns(table, "duration", model.rate_factors, duration)
+    durations = _from_columns(table, "duration", model.rate_factors, options, duration)
     return Block(model.rate_factors, replace(durations, loading=-durations.loading))
 
 
@@ -75,7 +76,7 @@ def equity_block(table: Table, model: FactorModel, options: EcrRiskOptions, expo
     table.refuse(np.isnan(vol) & (exposed != 0), name, f"{name} is required {when} equity_factors in factor_model.")
     vol = np.nan_to_num(vol)
     if model.equity_factors:
-        return Block(model.equity_factors, _from_columns(table, "loading", model.equity_factors)), vol
+        return Block(model.equity_factors, _from_columns(table, "loading", model.equity_factors, options)), vol
     # One correlation between all issuers is one market factor, here of unit variance.
     correlation = _required(options, "equity_correlation", "equity")
     return Block(["equity_market"], _one_each(vol * correlation**0.5), np.ones((1, 1))), vol * (1 - correlation) ** 0.5
@@ -130,14 +131,14 @@ def _required(options: EcrRiskOptions, name: str, source: str) -> float:
     return float(value)
 
 
-def _from_columns(table: Table, prefix: str, factors: list[str], alone: Floats | None = None) -> ecr.Loadings:
+def _from_columns(
+    table: Table, prefix: str, factors: list[str], options: EcrRiskOptions, alone: Floats | None = None
+) -> ecr.Loadings:
     """The entries of the columns headed prefix:FACTOR, where a blank is zero. A lone factor may take `alone`."""
-    entries = []
-    for header in table.passed_through:
-        kind, colon, name = (part.strip() for part in header.partition(":"))
-        if not colon or kind.lower() != prefix:
-            continue
-        values = _numbers(table, header)
+    entries, named = [], factor_columns(table, prefix)
+    cells = _numbers(table.sent.select(pl.selectors.by_name(*named)), options)
+    for header, name in named.items():
+        values = np.nan_to_num(cells.numbers(header))
         rows = np.flatnonzero(values)
         if name not in factors:
             _refuse_unknown(pl.repeat(name, len(table), eager=True).alias(header), rows, factors)
@@ -151,15 +152,20 @@ def _from_columns(table: Table, prefix: str, factors: list[str], alone: Floats |
     raise InvalidInput(detail, field="factor_model", code="missing_column")
 
 
-def _numbers(table: Table, header: str) -> Floats:
-    cells = table.sent[header]
-    if not cells.dtype.is_numeric():
-        text = as_text(cells).str.strip_chars()
-        cells = text.cast(pl.Float64, strict=False).fill_null(np.inf).set(is_missing(text), None)
-    values = cells.cast(pl.Float64).fill_null(0.0).fill_nan(0.0).to_numpy()
-    message = f"{header[:100]} must be a number with a decimal point, within ±{_LARGEST_LOADING:,.0f}."
-    table.refuse(np.abs(values) > _LARGEST_LOADING, header, message)
-    return values
+def factor_columns(table: Table, prefix: str) -> dict[str, str]:
+    """The factor that each column headed prefix:FACTOR names, by header."""
+    parts = {header: [part.strip() for part in header.partition(":")] for header in table.passed_through}
+    return {header: name for header, (kind, colon, name) in parts.items() if colon and kind.lower() == prefix}
+
+
+def _numbers(cells: pl.DataFrame, options: EcrRiskOptions) -> Table:
+    """Columns whose names no schema knows, read as any other column of numbers is."""
+    columns = {header: Column(header, "number", False, _LOADING) for header in cells.columns}
+    own_names = {header: header for header in columns}
+    reading = Reading(columns, TableOptions(decimal=options.decimal), {}, own_names, strict_json=False)
+    table = bind(cells, survey([Piece(cells, "csv")], reading), reading)
+    table.require_valid()
+    return table
 
 
 def _refuse_unknown(labels: pl.Series, rows: Codes, known: list[str]) -> None:

@@ -18,8 +18,10 @@ from services.ecr.tables import PANEL_WARNINGS, RETURNS, encode, example_panel, 
 from services.errors import InvalidInput, TooLarge
 from services.operations import Document, TableAnalysis
 from services.tables import Table
+from services.tables.reading import fold
 
 _MAX_BINS = 20_000
+_SPLITS = ("duration", "period", "equity_sign", "common_sign", "specific_sign")
 # The bootstrap's work, in returns drawn. Solving a bin's regression once costs about as much as drawing 200.
 _SOLVE, _DIRECT_WORK, _JOB_WORK = 200, 2 * 10**9, 2 * 10**10
 _BIN_STATUS = {
@@ -58,6 +60,7 @@ def _fit(table: Table, options: EcrFitOptions) -> Document:
     for name, values in means.items():
         sums = np.bincount(cell, np.broadcast_to(values, cell.shape), len(bins))
         columns[name] = sums / np.where(columns["count"] > 0, columns["count"], np.nan)
+    labels_used = {fold(name) for name in (*(options.split_by or ()), options.cluster_by or "")}
     return {
         "alphas": dict(zip(ALPHAS, fit.alphas, strict=True)) if found else None,
         "alpha_standard_errors": dict(zip(ALPHAS, fit.standard_errors, strict=True)) if found else None,
@@ -68,6 +71,7 @@ def _fit(table: Table, options: EcrFitOptions) -> Document:
         "bins": bins.hstack(pl.DataFrame(columns)).select(list(EcrBin.model_fields)),
         "bootstrap_draws": options.bootstrap_draws,
         "seed": options.seed,
+        "ignored_columns": [header for header in table.passed_through if fold(header) not in labels_used],
         "warnings": [*notices(PANEL_WARNINGS, whole, usable), *_fit_warnings(fit)],
     }
 
@@ -109,7 +113,10 @@ def _bins(table: Table, usable: Mask, options: EcrFitOptions) -> tuple[pl.DataFr
     spreads = pl.DataFrame({"oas_from_bp": np.append(np.nan, edges), "oas_to_bp": np.append(edges, np.nan)})
     spreads = spreads[int(first) : int(last) + 1]
 
-    names = list(dict.fromkeys(options.split_by or ()))
+    # The header of an input stands for that input, so that `OAD` splits by ranges of duration as `duration` does.
+    known = {fold(header): name for name, header in table.headers.items() if name in _SPLITS}
+    known |= {fold(name): name for name in _SPLITS}
+    names = list(dict.fromkeys(known.get(fold(name), name) for name in options.split_by or ()))
     for option, split in (("duration_edges", "duration"), ("period_edges", "period")):
         if getattr(options, option) and split not in names:
             raise InvalidInput(f"{option} has no effect without split_by={split}.", field=option)

@@ -12,7 +12,7 @@ from schemas.base import Notice
 from schemas.ecr.risk import EcrPortfolioRisk, EcrPosition, EcrRiskOptions
 from services.checks import Check
 from services.ecr import factors
-from services.ecr.tables import bond_betas, encode, notices, usable_rows
+from services.ecr.tables import bond_betas, encode, notices, one_bond_id, usable_rows
 from services.errors import InvalidInput
 from services.operations import Document, TableAnalysis
 from services.tables import Table
@@ -79,6 +79,8 @@ def _portfolio_risk(table: Table, options: EcrRiskOptions) -> Document:
         "equity": (np.bincount(equity.loadings.position, minlength=len(table)) == 0) & (beta_equity > 0),
     }
     warnings += notices(_UNLOADED, unloaded, usable)
+    loaded = factors.factor_columns(table, "duration") if model.rate_factors else {}
+    loaded |= factors.factor_columns(table, "loading") if model.equity_factors else {}
     doubts = (
         (_NO_SPREAD_RISK, not spread.names),
         (_NO_ISSUER, len(table) > 1 and table.frame["issuer"].has_nulls()),
@@ -95,6 +97,7 @@ def _portfolio_risk(table: Table, options: EcrRiskOptions) -> Document:
         "exposures": pl.DataFrame(exposures),
         "issuers": pl.DataFrame(by_issuer).sort("contribution", descending=True, maintain_order=True),
         "positions": positions if options.include_positions else None,
+        "ignored_columns": [header for header in table.passed_through if header not in loaded],
         "warnings": warnings + [notice for notice, applies in doubts if applies],
     }
 
@@ -130,4 +133,5 @@ PORTFOLIO_RISK = TableAnalysis(
     run=_portfolio_risk,
     example=[dict(zip(_EXAMPLE_COLUMNS, row, strict=True)) for row in _EXAMPLE_ROWS],
     example_options={"rate_vol": 0.01, "equity_correlation": 0.3},
+    reshape=one_bond_id,
 )

@@ -11,10 +11,12 @@ from obligor import ecr
 from obligor._rows import Floats
 from obligor.ecr._regression import Codes
 from schemas.base import Notice
+from schemas.ecr.risk import BOND_IDS
 from services.checks import Check, Columns, Mask
 from services.ecr.bond import ALPHAS, BOND_WARNINGS, NO_EQUITY_CURVE
 from services.errors import InvalidInput
 from services.tables import Table
+from services.tables.reading import fold
 
 RETURNS = ("bond_return", "government_return", "equity_return")
 _PERCENT_SLIP = Check(
@@ -23,6 +25,13 @@ _PERCENT_SLIP = Check(
     code="return_below_total_loss",
 )
 PANEL_WARNINGS = (*BOND_WARNINGS[:2], _PERCENT_SLIP)
+
+
+def one_bond_id(cells: pl.DataFrame) -> pl.DataFrame:
+    """A `reshape`. Bond files carry several ids, and any will do, as it only labels the answer."""
+    headers = {fold(header): header for header in cells.columns}
+    ids = [headers[name] for name in BOND_IDS if name in headers]
+    return cells.with_columns(bond_id=cells[ids[0]]) if len(ids) > 1 and "bondid" not in headers else cells
 
 
 def usable_rows(table: Table, needed: Iterable[str] = (), *, skip_invalid: bool = False) -> Mask:

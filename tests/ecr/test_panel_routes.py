@@ -163,6 +163,32 @@ def test_weekly_dates_annualise_by_52_and_numbered_periods_keep_their_order(clie
     answer = post(client, "attribution", panel.drop("date", "sector", "rating").with_columns(period=week))
     assert [row["period"] for row in answer["factor_returns"]] == [str(k) for k in range(60)]
     assert (answer["periods_per_year"], answer["factor_model"]["spread_factors"]) == (12, ["all"])
+    assert codes(answer) == ["frequency_unknown"]
+
+
+def test_missing_months_and_staggered_dates_are_still_months(client, panel):
+    bond = pl.int_range(pl.len()) % 100
+    with_gap = panel.filter(pl.col("date").dt.year() != 2021)
+    staggered = panel.with_columns(pl.col("date") - pl.duration(days=bond % 3), bond_id=bond)
+    for frame in (with_gap, staggered):
+        answer = post(client, "attribution", frame)
+        assert (answer["periods_per_year"], codes(answer)) == (12, ["uneven_dates"])
+
+
+def test_returns_sent_twice_are_noticed(client, panel):
+    numbered = panel.with_columns(bond_id=pl.int_range(pl.len()) % 100)
+    assert codes(post(client, "attribution", numbered)) == []
+    assert codes(post(client, "attribution", pl.concat([numbered, numbered[:5]]))) == ["repeated_rows"]
+
+
+def test_columns_that_were_not_read_are_named(client, panel):
+    assert post(client, "attribution", panel.rename({"sector": "Secter"}))["ignored_columns"] == ["Secter", "Desk"]
+    assert post(client, "fit", panel, split_by="desk", cluster_by="rating")["ignored_columns"] == ["sector"]
+
+
+def test_duration_is_split_into_ranges_under_its_own_header(client, panel):
+    answer = post(client, "fit", panel.rename({"duration": "OAD"}), split_by="OAD", duration_edges=5)
+    assert {row["group"]["duration"] for row in answer["bins"]} == {"under 5", "from 5"}
 
 
 def test_one_return_is_attributed_with_warnings(client, panel):

@@ -84,6 +84,29 @@ def test_the_factor_model_of_an_attribution_is_taken_as_it_comes(client):
     assert spread["standalone_volatility"] == pytest.approx(5e6 * 3.1 * np.sqrt(model["covariance"][k][k]))
 
 
+def test_factor_columns_are_read_as_other_numbers_are(client):
+    def volatility(table, **options):
+        options |= {"spread_correlation": 0.5, "factor_model": json.dumps(MODEL)}
+        answer = client.post("/v1/ecr/portfolio-risk", params=options, content=table).json()
+        return answer.get("volatility", answer.get("code"))
+
+    assert volatility(BOOK.write_csv(separator=";", decimal_comma=True)) == volatility(BOOK.write_csv())
+
+    def loaded(cell, **options):
+        return volatility(BOOK.with_columns(pl.lit(cell).alias("loading:market")).write_csv(), **options)
+
+    assert loaded("(1.5)") == loaded("−1,5") == loaded(-1.5) > 0
+    assert (loaded("1,125"), loaded("1,125", decimal="comma")) == ("ambiguous_table", loaded(1.125))
+
+
+def test_several_ids_are_no_conflict_and_unread_columns_are_named(client):
+    book = BOOK.rename({"bond_id": "ISIN"}).with_columns(CUSIP=pl.lit("X"))
+    answer = post(client, book, MODEL, spread_correlation=0.5)
+    assert [row["bond_id"] for row in answer["positions"]] == book["ISIN"].to_list()
+    assert answer["ignored_columns"] == ["ISIN", "CUSIP"]
+    assert post(client, **SIMPLE)["ignored_columns"] == ["duration:2y", "duration:10y", "loading:market"]
+
+
 def test_a_perfect_hedge_has_no_risk_and_no_return(client):
     answer = post(client, BOOK[[4, 4]].with_columns(market_value=pl.Series([1e6, -1e6])), **SIMPLE)
     assert (answer["volatility"], answer["return_volatility"], answer["sources"][0]["share"]) == (0, None, None)
@@ -119,7 +142,7 @@ def test_a_position_with_an_unknown_factor_is_named(client):
         (BOOK, ["2y"], {}, "factor_model"),
         (BOOK.drop("loading:market"), MODEL, {}, "factor_model"),
         (BOOK.drop("specific_vol"), MODEL, {}, "specific_vol"),
-        (BOOK.with_columns(pl.lit("1,5").alias("duration:2y")), MODEL, {}, "duration:2y"),
+        (BOOK.with_columns(pl.lit("1y").alias("duration:2y")), MODEL, {}, "duration:2y"),
     ],
 )
 def test_missing_or_clashing_inputs_are_named(client, frame, model, options, field):
