@@ -12,8 +12,20 @@ _Error = Annotated[float, quantity(Unit.MONEY, "One standard error of the simula
 
 
 class _Holding(UpstreamRow):
-    firm_id: f.FirmId | None = None
-    name: Annotated[str | None, label("The issuer's name, which identifies it where there is no firm_id")] = None
+    firm_id: Annotated[
+        str | None,
+        label(
+            "The issuer's id, kept as text. Its positions default together",
+            synonyms=("firm", "ticker", "symbol", "issuer", "id", "issuer_id", "obligor", "obligor_id", "counterparty"),
+        ),
+    ] = None
+    name: Annotated[
+        str | None,
+        label(
+            "The issuer's name, which identifies it where there is no firm_id",
+            synonyms=("issuer_name", "obligor_name", "company", "company_name", "borrower"),
+        ),
+    ] = None
     exposure: Annotated[
         float,
         quantity(Unit.MONEY, "The claim in default", ge=0, le=1e200, synonyms=("ead", "exposure_at_default")),
@@ -33,7 +45,10 @@ class _Holding(UpstreamRow):
     pd_risk_neutral: _Probability = None
     spread_bp: Annotated[float | None, quantity(Unit.BP, "Stands in for a missing pd_risk_neutral", ge=0)] = None
     horizon: Annotated[
-        float, quantity(Unit.YEARS, "The horizon of a probability that is taken from spread_bp", gt=0, le=100)
+        float,
+        quantity(
+            Unit.YEARS, "Of a probability found from spread_bp, or from firm inputs with no maturity", gt=0, le=100
+        ),
     ] = 1.0
 
 
@@ -45,7 +60,14 @@ class Position(BalanceSheet, _Holding):
     asset_value: f.AssetValue | None = None
     asset_vol: f.AssetVol | None = None
     rate: f.Rate | None = None
-    maturity: f.Maturity = 1.0
+    maturity: Annotated[
+        f.Maturity | None,
+        quantity(
+            Unit.YEARS,
+            "With firm inputs, when the debt is due and so the probability's horizon; `horizon` if left out",
+            synonyms=("time_to_maturity", "maturity_years"),
+        ),
+    ] = None
     payout_rate: f.PayoutRate = 0.0
     asset_risk_premium: f.AssetRiskPremium | None = None
     method: Method = "two_equation"

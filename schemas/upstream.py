@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any
 
+from schemas import fields as f
 from schemas.base import Answer, Inputs, Unit, label, quantity
 
 
@@ -26,4 +27,5 @@ class RowCounts(Answer):
 class TableAnswer(Answer):
     rows: Annotated[RowCounts, label("How many rows were used, and why the others were not")]
     columns: Annotated[dict[str, str], label("The header that each input was read from")]
+    ignored_columns: f.IgnoredColumns
     defaults_used: Annotated[dict[str, Any], label("The defaults that filled a missing column or cell")]

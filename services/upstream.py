@@ -1,7 +1,6 @@
 """Keeps account of the rows that an analysis leaves out, first of all those that failed in an earlier batch."""
 
-import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 import polars as pl
 from pydantic import BaseModel
 
+from obligor import Status
 from schemas.base import Notice
 from schemas.upstream import LeftOut, RowCounts
 from services.checks import Mask
@@ -16,6 +16,10 @@ from services.errors import InvalidInput
 from services.tables import Reading, Table
 
 _MAX_STATUSES = 20
+_BATCH_STATUSES = [status.name.lower() for status in Status]
+_OWN_STATUS = Notice(
+    code="status_ignored", message="The status column is not a batch's, so it is ignored and leaves no row out."
+)
 
 
 class Selection:
@@ -26,7 +30,13 @@ class Selection:
         self.used: Mask = np.ones(len(table), np.bool_)
         self._left_out: list[LeftOut] = []
         self._read = {"status"}
+        self._doubts: list[Notice] = []
         status = table.frame["status"].str.to_lowercase().str.head(60).fill_null("ok")
+        # A loan book has a status of its own, such as Performing.
+        if table.has("status") and "message" not in table.sent and not status.is_in(_BATCH_STATUSES).any():
+            self.table = replace(table, frame=table.frame.with_columns(status=pl.lit(None, pl.String)))
+            self._doubts.append(_OWN_STATUS)
+            return
         common = status.filter(status != "ok").value_counts().sort("count", "status", descending=[True, False])
         for code in common["status"].head(_MAX_STATUSES):
             self.leave_out((status == code).to_numpy(), code, upstream=True)
@@ -77,20 +87,13 @@ class Selection:
         return {
             "rows": RowCounts(received=len(table), used=used, failed_upstream=_count(failed), left_out=self._left_out),
             "columns": {name: header for name, header in table.headers.items() if name in self._read},
+            "ignored_columns": [
+                *table.passed_through,
+                *(header for name, header in table.headers.items() if name not in self._read),
+            ],
             "defaults_used": {name: value for name, value in defaults if value is not None and name in self._read},
-            "warnings": [*notices, *self._twice_divided(), *warnings],
+            "warnings": [*notices, *self._doubts, *warnings],
         }
-
-    def _twice_divided(self) -> Iterator[Notice]:
-        """A batch gives back the inputs that it read as decimals, under their old headers."""
-        table = self.table
-        for name, header in table.headers.items():
-            in_percent = re.search("%|pct|percent", header, re.IGNORECASE) and table.columns[name].is_fraction
-            if in_percent and name in self._read and table.has("status"):
-                values = np.abs(np.nan_to_num(table.numbers(name)[self.used]))
-                if 0.0 < values.max() <= 0.01:
-                    message = f"{header} is read as percent, yet no cell is above 1. If it holds decimals, rename it."
-                    yield Notice(code="percent_or_decimal", message=message)
 
 
 def prefer_outputs(row: type[BaseModel]) -> Callable[[pl.DataFrame], pl.DataFrame]:

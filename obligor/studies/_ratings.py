@@ -9,7 +9,7 @@ _NOTCHES = {rating: notch for notch, rating in enumerate(RATINGS)}
 _NOTCHES |= {"CA": _NOTCHES["CC"], "SD": _NOTCHES["D"], "RD": _NOTCHES["D"]}
 _NOTCHES |= {moodys: _NOTCHES[grade] for grade, moodys in _GRADES.items()}
 _NOTCHES |= {f"{moodys}{n}": _NOTCHES[grade] + n - 2 for grade, moodys in _GRADES.items() for n in (1, 2, 3)}
-_UNRATED = {"", "NR", "WR", "WD", "NA", "N/A"}
+_UNRATED = {"", "NR", "WR", "WD", "NA", "N/A", "NOTRATED", "UNRATED"}
 _DASHES = str.maketrans("−–—", "---")
 # Marks for provisional, unsolicited, structured and on watch, none of which moves a rating.
 _MARKS = re.compile(r"^\(P\)|(U|\(SF\))?(/?\*[+-]?)?$")

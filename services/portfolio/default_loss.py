@@ -14,6 +14,7 @@ from services.operations import Document, TableAnalysis
 from services.portfolio.probabilities import default_probabilities
 from services.simulation import SizeLimit, histogram
 from services.tables import Table
+from services.tables.reading import fold
 from services.upstream import Selection, prefer_outputs
 
 _NAME = "portfolio/default-loss"
@@ -45,6 +46,7 @@ def _run(table: Table, options: schemas.DefaultLossOptions) -> Document:
     sample, exposure = result.sample, table.numbers("exposure")
     tail = [sample.tail_risk(level) for level in _LEVELS]
     contributions = _contributions(positions, result.contributions, probabilities.measure)
+    warnings = [*probabilities.warnings, *_column_warnings(table, positions), *_warnings(positions, result)]
     return {
         "expected_loss": sample.expected_loss,
         **_tail_level(result.risk),
@@ -60,7 +62,7 @@ def _run(table: Table, options: schemas.DefaultLossOptions) -> Document:
         "pd_sources": probabilities.sources,
         "scenarios": len(sample.losses),
         "seed": options.seed,
-        **selection.account([*probabilities.warnings, *_warnings(positions, result)]),
+        **selection.account(warnings),
         "tail": [_tail_level(risk) for risk in tail if _support(risk, positions) >= _FEW_SCENARIOS],
         "histogram": histogram(sample.losses, sample.probabilities, up_to=sample.quantile(0.9999)),
         "contributions": contributions,
@@ -103,6 +105,29 @@ def _contributions(positions: pl.DataFrame, parts: portfolio.Contributions, meas
         .select(*schemas.Contribution.model_fields)
         .sort("expected_shortfall", descending=True, maintain_order=True)
     )
+
+
+def _column_warnings(table: Table, positions: pl.DataFrame) -> Iterator[Notice]:
+    """Where the issuer or the recovery may not be the one that the caller meant."""
+    ignored = table.passed_through
+    if ignored and len(positions) > 1 and positions["key"].is_null().all():
+        message = "Each row is taken as its own issuer, which diversifies. Name the issuer with columns=firm_id:HEADER."
+        yield Notice(code="no_issuer", message=message)
+    if len(split := positions.drop_nulls("name").filter(pl.col("issuer").n_unique().over("name") > 1)):
+        yield Notice(
+            code="name_with_several_ids",
+            message=f"Rows of one name, such as {split['name'][0][:60]}, differ in firm_id and so default apart. If "
+            f"that is a position's id, add columns=firm_id:{table.headers.get('name', 'HEADER')}.",
+        )
+    if "default_boundary" in ignored and table.headers.get("recovery") == "recovery":
+        yield Notice(
+            code="model_recovery",
+            message="recovery is the Leland model's, from the batch, and the option of that name does not replace it. "
+            "For a column of your own, add columns=recovery:HEADER.",
+        )
+    if "recovery" in table.defaults_used and any(fold(h).startswith(("lgd", "lossgivendefault")) for h in ignored):
+        message = "Loss given default is not read, and recovery took its default. Send 1 - LGD as recovery."
+        yield Notice(code="lgd_ignored", message=message)
 
 
 def _warnings(positions: pl.DataFrame, result: portfolio.DefaultLoss) -> Iterator[Notice]:

@@ -1,5 +1,6 @@
 """Each position's default probability: as given, from its spread, or from Merton's model."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -47,9 +48,11 @@ def default_probabilities(selection: Selection, asked: Measure | None) -> Probab
     from_spread = open_rows_with("spread_bp") if found.measure == "risk_neutral" else np.zeros(len(table), np.bool_)
     selection.require_valid(["horizon"], from_spread)
     found.fill("spread", from_spread, _spread_pd(table, from_spread))
+    from_firm = np.zeros(len(table), np.bool_)
     for source, column, calculation in (("equity", "equity", CALIBRATE), ("assets", "asset_value", PRICE)):
         if (rows := open_rows_with(column)).any():
             results = _calculate(calculation, selection, rows)
+            from_firm |= rows
             found.fill(source, rows, results[name].to_numpy())
             found.warnings += [
                 Notice(code="firm_inputs", message=f"In {count:,} rows: {message}")
@@ -62,12 +65,30 @@ def default_probabilities(selection: Selection, asked: Measure | None) -> Probab
     if found.measure == "risk_neutral" and not asked:
         message = "The probabilities are risk-neutral, so they hold a risk premium and overstate real-world losses."
         found.warnings.append(Notice(code="risk_neutral", message=message))
-    # A spread's own maturity does not matter, and Leland's probabilities are to `horizon`.
-    horizons = table.frame.select(pl.when(pl.Series(~from_spread)).then("maturity"), "horizon").filter(selection.used)
-    if any(series.drop_nulls().n_unique() > 1 for series in horizons):
-        message = "The rows differ in maturity or horizon, so their probabilities may cover different periods."
-        found.warnings.append(Notice(code="mixed_horizons", message=message))
+    found.warnings += _horizon_warnings(table, selection.used, from_spread, from_firm)
     return found
+
+
+def _horizon_warnings(table: Table, used: Mask, from_spread: Mask, from_firm: Mask) -> Iterator[Notice]:
+    horizon, maturity = table.numbers("horizon"), table.numbers("maturity")
+    # A spread's own maturity does not matter, and Leland's probabilities are to `horizon`.
+    found = np.where(from_firm & given(maturity), maturity, horizon)[from_spread | from_firm]
+    as_given = used & ~from_spread & ~from_firm
+    periods = found, maturity[as_given], horizon[used & ~from_firm]
+    if any(len(np.unique(years[given(years)])) > 1 for years in periods):
+        message = "The rows differ in maturity or horizon, so their probabilities may cover different periods."
+        yield Notice(code="mixed_horizons", message=message)
+
+    def in_query(name: str) -> bool:
+        return name not in table.headers and name not in table.defaults_used
+
+    other = given(maturity) & (maturity != horizon)
+    if in_query("horizon") and (count := int(np.sum(as_given | (from_firm & other)))):
+        message = f"horizon has no effect on {count:,} rows, whose probability is given, or is to their maturity."
+        yield Notice(code="horizon_not_used", message=message)
+    elif in_query("maturity") and not from_firm.any() and (from_spread & other).any():
+        message = "maturity has no effect on a probability that is found from spread_bp. Give horizon."
+        yield Notice(code="maturity_not_used", message=message)
 
 
 def _natural_measure(table: Table) -> Measure:
@@ -90,9 +111,9 @@ def _calculate(calculation: RowCalculation, selection: Selection, rows: Mask) ->
     selection.require_valid(inputs, rows)
     for name in (name for name, column in inputs.items() if column.required):
         table.refuse(rows & ~given(table.numbers(name)), name, f"{name} is required to find a default probability.")
-    results = calculate_columns(
-        calculation, replace(table, frame=table.frame.filter(rows), faults=table.faults.clear())
-    )
+    selection.require_valid(["horizon"], rows & ~given(table.numbers("maturity")))
+    firms = table.frame.filter(rows).with_columns(pl.col("maturity").fill_null(pl.col("horizon")))
+    results = calculate_columns(calculation, replace(table, frame=firms, faults=table.faults.clear()))
     failed = results.with_columns(row=np.flatnonzero(rows) + 1).filter(pl.col("status") != "ok")
     if len(failed):
         first = failed.head(MAX_ERRORS).select("row", "message").iter_rows()

@@ -9,6 +9,7 @@ from obligor import studies
 from schemas.problem import FieldError
 from schemas.studies.common import BucketOptions
 from services.errors import MAX_ERRORS, InvalidInput, TooLarge
+from services.tables.numbers import is_missing
 from services.upstream import Selection
 
 KEYS = ("rating", "maturity_bucket", "period")
@@ -86,6 +87,7 @@ def _group_of_notch(names: Sequence[str]) -> dict[int, str]:
 
 def _notches(selection: Selection) -> pl.Series:
     ratings = selection.table.frame["rating"].str.head(40)
+    ratings = ratings.set(is_missing(ratings), None)
     notches: dict[str, int | None] = {"": None}
     unknown = {}
     for rating in ratings.filter(selection.used).drop_nulls().unique():

@@ -10,10 +10,11 @@ from obligor import studies
 from obligor._threads import parallel_map
 from schemas.base import Notice
 from schemas.studies import ranks as schemas
+from schemas.upstream import UpstreamRow
 from services.errors import InvalidInput
 from services.operations import Document, TableAnalysis
 from services.tables import Table
-from services.upstream import Selection
+from services.upstream import Selection, prefer_outputs
 
 _MARKET = "market_spread_bp"
 _MEASURES = {"kendall": studies.mean_kendall, "spearman": studies.mean_spearman}
@@ -154,4 +155,5 @@ RANK_CORRELATION = TableAnalysis(
         for firm, model, market in (("ALDER", 4, 35), ("BIRCH", 90, 210), ("CEDAR", 150, 180), ("ELM", 420, 560))
     ],
     example_options={"min_observations": 4},
+    reshape=prefer_outputs(UpstreamRow),
 )

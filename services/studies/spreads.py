@@ -9,12 +9,13 @@ import polars as pl
 from obligor import studies
 from schemas.base import Notice
 from schemas.studies import spreads as schemas
+from schemas.upstream import UpstreamRow
 from services.errors import InvalidInput
 from services.operations import Document, TableAnalysis
 from services.simulation import SizeLimit
 from services.studies.buckets import KEYS, keeping, notch_range, period_of, read_trades, splits
 from services.tables import Table
-from services.upstream import Selection
+from services.upstream import Selection, prefer_outputs
 
 _NAME = "studies/spread-comparison"
 _DRAWS = SizeLimit(_NAME, "draws", "draws for a band", direct=10**6, job=10**6)
@@ -115,5 +116,6 @@ SPREAD_COMPARISON = TableAnalysis(
             ("Baa3", 4, 190, 170),
         )
     ],
+    reshape=prefer_outputs(UpstreamRow),
     limit_direct=_check_size,
 )

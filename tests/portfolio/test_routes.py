@@ -11,6 +11,7 @@ from services.tables import JOB_LIMITS, Format, Upload
 
 ROUTE = "/v1/portfolio/default-loss"
 PORTFOLIO = (Path(__file__).parents[2] / "examples" / "portfolio.csv").read_bytes()
+FIRM = {"asset_value": 100, "asset_vol": 0.4, "debt": 80, "rate": 0.03}
 FIGURES = ("expected_loss", "value_at_risk", "expected_shortfall")
 
 
@@ -85,9 +86,45 @@ def test_an_output_beside_the_callers_own_spelling_of_it_is_no_conflict(client, 
     assert post(table, measure="risk_neutral")["expected_loss"] == pytest.approx(0.6 * pd)
 
 
-@pytest.mark.parametrize(("cell", "expected"), [(0.4, ["percent_or_decimal"]), (40, [])])
-def test_decimals_under_a_percent_header_in_a_batchs_answer_are_noticed(post, cell, expected):
-    assert codes(post(f"exposure,pd_physical,Recovery (%),status\n100,0.1,{cell},ok\n")) == expected
+@pytest.mark.parametrize("accept", list(Format))
+def test_a_column_in_percent_is_divided_once_along_a_chain(client, post, accept):
+    table = "asset_value,asset_vol,debt,rate,exposure,Recovery (%)\n100,0.4,80,0.03,1,25\n"
+    batch = client.post("/v1/merton/price/batch", content=table, headers={"Accept": accept})
+    pd = ndtr(-(math.log(100 / 80) + 0.03 - 0.08) / 0.4)
+    assert post(batch.content, measure="risk_neutral")["expected_loss"] == pytest.approx(0.75 * pd)
+
+
+def test_firm_inputs_with_no_maturity_are_priced_to_the_horizon(post):
+    answer = post("asset_value,asset_vol,debt,rate,exposure\n100,0.4,80,0.03,1\n", horizon=4, measure="risk_neutral")
+    pd = ndtr(-(math.log(100 / 80) + 4 * (0.03 - 0.08)) / 0.8)
+    assert (answer["expected_loss"], codes(answer)) == (pytest.approx(0.6 * pd), [])
+
+
+@pytest.mark.parametrize("header", ["issuer_id", "Obligor", "Counterparty", "Issuer Name"])
+def test_the_issuer_is_read_under_its_usual_headers(post, header):
+    assert post(f"{header},exposure,pd_physical\nA,1,0.1\nA,1,0.1\nB,1,0.1\n")["issuers"] == 2
+
+
+def test_the_advice_for_an_id_of_positions_groups_them(post):
+    table = "id,name,exposure,pd_physical\n1,A,1,0.1\n2,A,1,0.1\n"
+    (warning,) = post(table)["warnings"]
+    assert (warning["code"], "columns=firm_id:name" in warning["message"]) == ("name_with_several_ids", True)
+    answer = post(table, columns="firm_id:name")
+    assert (answer["issuers"], answer["ignored_columns"], answer["warnings"]) == (1, ["id"], [])
+
+
+def test_a_status_of_the_callers_own_leaves_no_row_out(post):
+    answer = post("exposure,pd_physical,Status\n1,0.1,Performing\n1,0.2,Watch\n")
+    assert (answer["expected_loss"], codes(answer)) == (pytest.approx(0.18), ["status_ignored"])
+
+
+def test_a_recovery_that_leland_replaced_is_noticed(client, post):
+    table = "asset_value,asset_vol,payout_rate,debt,rate,exposure,recovery\n100,0.4,0.02,80,0.03,1,0.1\n"
+    batch = client.post("/v1/leland/price/batch", content=table).json()
+    assert "model_recovery" in codes(post(batch))
+    own = post(batch, columns="recovery:input_recovery")
+    assert own["expected_loss"] == pytest.approx(0.9 * batch[0]["pd_physical"])
+    assert "model_recovery" not in codes(own)
 
 
 def test_a_spread_stands_in_for_a_risk_neutral_probability(post):
@@ -138,6 +175,12 @@ def test_a_table_with_nothing_usable_is_refused(post, rows):
             "issuer_probabilities_differ",
         ),
         ([{"pd_physical": 0.1, "maturity": 1}, {"pd_physical": 0.1, "maturity": 5}], {}, "mixed_horizons"),
+        ([{"spread_bp": 900}, FIRM], {"maturity": 5, "measure": "risk_neutral"}, "mixed_horizons"),
+        ([{"pd_physical": 0.1}], {"horizon": 5}, "horizon_not_used"),
+        ([FIRM | {"maturity": 2}], {"horizon": 5}, "horizon_not_used"),
+        ([{"spread_bp": 900}], {"maturity": 5, "measure": "risk_neutral"}, "maturity_not_used"),
+        ([{"pd_physical": 0.1, "Parent": "A"}] * 2, {}, "no_issuer"),
+        ([{"pd_physical": 0.1, "LGD": 0.9}], {}, "lgd_ignored"),
         ([{"pd_physical": 1e-4}], {}, "zero_value_at_risk"),
         ([{"pd_physical": 0.1}] * 50, {"confidence": 0.995, "correlation": 0}, "few_tail_scenarios"),
         ([{"pd_physical": 0.1}, {"pd_physical": 1e-11, "exposure": 1e9}], {"confidence": 0.95}, "rare_defaults"),

@@ -241,3 +241,18 @@ def test_economies_that_no_volatility_fits_are_counted(post):
 @pytest.mark.parametrize("request_", [{"simulations": 200_001}, {"simulations": 10**12}, {"cohorts": 50_000}])
 def test_a_large_simulation_is_refused_and_pointed_to_jobs(post, request_):
     assert "/v1/jobs/studies/default-frequency" in post("default-frequency", request_, 413)["detail"]
+
+
+@pytest.mark.parametrize("study", ["convexity-bias", "spread-comparison", "rank-correlation"])
+def test_a_batchs_status_stands_before_the_callers_own(client, post, study):
+    rows = [
+        {"equity": e, "equity_vol": 0.6, "debt": 9, "rate": 0, "cds_bp": 90 - e, "Status": "Live"} for e in range(4)
+    ]
+    answer = post(study, client.post("/v1/merton/calibrate/batch", json=rows).json())
+    assert (answer["rows"]["used"], answer["rows"]["failed_upstream"]) == (3, 1)
+
+
+@pytest.mark.parametrize("rating", ["#N/A N/A", "#N/A", "NULL", "Not Rated", "unrated"])
+def test_a_vendors_mark_for_no_rating_is_unrated(post, rating):
+    rows = post("spread-comparison", [TRADE, TRADE | {"rating": rating}])["rows"]
+    assert [(entry["reason"], entry["first_rows"]) for entry in rows["left_out"]] == [("unrated", [2])]
