@@ -1,0 +1,224 @@
+// A file of firms: each calibrated, then the loss from their defaults. Both steps run as jobs.
+
+import { exampleFile, request, runJob } from "../api.js";
+import { chart, COLOURS, PERCENT } from "../chart.js";
+import { button, el } from "../dom.js";
+import * as f from "../format.js";
+import { card, figures, halves, note } from "../parts.js";
+import { RowStore, rowTable } from "../rows.js";
+import { View } from "../view.js";
+
+// The JSON of many more rows would pass the longest string that a browser can hold.
+const MOST_ROWS = 500_000;
+const MOST_OWN_COLUMNS = 5;
+const ISSUERS = 10;
+const DOWNLOADS = { csv: "text/csv", xlsx: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet" };
+
+const OUTPUTS = [
+  ["asset_vol", "Asset vol", f.percent],
+  ["leverage", "Leverage", f.percent],
+  ["dd_physical", "Distance", f.number],
+  ["pd_physical", "PD physical", f.probability],
+  ["pd_risk_neutral", "PD risk-neutral", f.probability],
+  ["spread_bp", "Spread", f.bp],
+].map(([name, label, format]) => ({ name, label, format, isNumber: true }));
+const NOT_OWN = [...OUTPUTS.map(({ name }) => name), "asset_value", "dd_risk_neutral", "debt_value", "status", "message"];
+
+const FILE_HINT = "CSV, xlsx, Parquet, Arrow or JSON, with equity, equity_vol, debt, rate and exposure.";
+const MEASURES = [
+  ["physical", "Physical"],
+  ["risk_neutral", "Risk-neutral"],
+];
+const GROUPS = [
+  {
+    legend: "Firms",
+    fields: [{ name: "file", label: "Portfolio file", kind: "file", placeholder: "Invented example", hint: FILE_HINT }],
+  },
+  {
+    legend: "For rows without their own",
+    fields: [
+      { name: "maturity", label: "Horizon", unit: "years", value: "5", placeholder: "1" },
+      { name: "rate", label: "Riskless rate", unit: "%", doubtBelow: 0.1 },
+      { name: "recovery", label: "Recovery", unit: "%", value: "40", placeholder: "40", doubtBelow: 1 },
+      { name: "correlation", label: "Asset correlation", unit: "%", value: "20", placeholder: "20", doubtBelow: 1 },
+    ],
+  },
+  {
+    legend: "Simulation",
+    fields: [
+      { name: "measure", label: "Probabilities", kind: "select", choices: MEASURES, value: "physical" },
+      { name: "confidence", label: "Confidence", unit: "%", value: "99", placeholder: "99" },
+      { name: "scenarios", label: "Scenarios", value: "100,000", placeholder: "100,000" },
+      { name: "seed", label: "Seed", placeholder: "0" },
+    ],
+  },
+  {
+    legend: "Reading the file",
+    folded: true,
+    fields: [
+      { name: "columns", label: "Other headers", kind: "text", wide: true, placeholder: "equity:Cap,debt:Loans" },
+      { name: "exposure", label: "Header of the exposure", kind: "text", wide: true, placeholder: "exposure" },
+      { name: "percent", label: "Inputs given in percent", kind: "text", wide: true, placeholder: "rate,equity_vol" },
+      { name: "sheet", label: "Sheet", kind: "text", wide: true },
+    ],
+  },
+];
+
+let store = null;
+
+export function portfolioView() {
+  const lead = "Every firm in a file under Merton, and what their defaults may cost together.";
+  const isExample = ({ file }) => !file;
+  const view = new View({ id: "portfolio", title: "A portfolio", lead, groups: GROUPS, calculate, isExample });
+  view.node.addEventListener("filechosen", () => view.run());
+  view.run();
+  return view.node;
+}
+
+async function calculate({ file, maturity, rate, columns, percent, sheet, ...simulation }, run) {
+  store?.close();
+  const rows = (store = new RowStore());
+  run.progress("Sending the file");
+  const job = await runJob("merton/calibrate", {
+    body: file ?? (await exampleFile("portfolio.csv")),
+    query: { maturity, rate, columns, percent, sheet },
+    signal: run.signal,
+    onProgress: ({ status, rows: total, progress }) =>
+      run.progress(status === "queued" ? "Waiting in the queue" : `Calibrating ${f.counted(total, "row")}`, progress),
+  });
+  const table = await rowsCard(job, rows, run);
+  const loss = job.rows > job.rows_failed && (await run.attempt("Loss", simulate(job, simulation, rows, run)));
+  if (job.rows_failed) {
+    const lost = loss ? ` The loss leaves out their exposure of ${f.money(loss.exposure_left_out)}.` : "";
+    const message = `${f.count(job.rows_failed)} of ${f.counted(job.rows, "row")} failed; the table says why.${lost}`;
+    run.warn([{ message }]);
+  }
+  if (!loss) return table;
+  run.warn(loss.warnings.filter(({ code }) => code !== "failed_upstream"));
+  return [lossFigures(loss), halves(lossChart(loss), issuerChart(loss)), table];
+}
+
+async function simulate(calibration, { exposure, ...options }, rows, { signal, progress }) {
+  progress("Simulating defaults");
+  const calibrated = await request(`jobs/${calibration.id}/result`, { accept: "application/vnd.apache.parquet", signal });
+  const job = await runJob("portfolio/default-loss", {
+    body: await calibrated.blob(),
+    query: { ...options, columns: exposure && `exposure:${exposure}` },
+    signal,
+    onProgress: () => progress("Simulating defaults"),
+  });
+  const answer = await request(`jobs/${job.id}/result`, { signal });
+  return rows.ask("loss", { blob: await answer.blob(), issuers: ISSUERS });
+}
+
+async function rowsCard(job, rows, run) {
+  const fault = el("p.field-error", { role: "alert" });
+  const tools = Object.keys(DOWNLOADS).map((suffix) => downloadButton(job, suffix, fault));
+  if (job.rows > MOST_ROWS) {
+    const why = note(`The table shows up to ${f.count(MOST_ROWS)} rows. The download has all ${f.count(job.rows)}.`);
+    return card("Firms", el("div.toolbar", why, el("span.spacer"), tools), fault);
+  }
+  run.progress("Fetching the results");
+  const response = await request(`jobs/${job.id}/result`, { signal: run.signal });
+  const { columns, numeric, warned } = await rows.ask("load", await response.blob());
+  const read = pairs(response.headers.get("X-Columns-Read"));
+  const hidden = new Set([...NOT_OWN, ...read.map(([, header]) => header)]);
+  const others = columns.filter((name) => !hidden.has(name.trim()));
+  const own = others
+    .slice(0, MOST_OWN_COLUMNS)
+    .map((name) => ({ name, label: name, format: f.text, isNumber: numeric.has(name) }));
+  if (warned) run.warn([{ message: `Warnings on ${f.counted(warned, "row")}; the table shows them.` }]);
+  const inputs = read.map(([name, header]) => (name === header ? name : `${name} from “${header}”`));
+  const unread = others.length ? ` Not inputs of Merton's model: ${others.slice(0, 20).join(", ")}.` : "";
+  return card(
+    "Firms",
+    await rowTable(rows, { own, outputs: OUTPUTS, failed: job.rows_failed, warned, tools }),
+    fault,
+    note(`Read from the file: ${inputs.join(", ")}.${unread} The downloads have every column, with results as decimals.`),
+  );
+}
+
+/** The entries of a header such as `equity=Market Cap, rate=Rate (%25)`. */
+function pairs(header) {
+  const entries = (header ?? "").split(", ").filter((entry) => entry.includes("=") && !entry.endsWith("..."));
+  return entries.map((entry) => entry.split("=").map(decodeURIComponent));
+}
+
+// A plain link could not carry the API key.
+function downloadButton(job, suffix, fault) {
+  return button(`Download ${suffix === "csv" ? "CSV" : suffix}`, async ({ target }) => {
+    if (target.ariaDisabled) return;
+    target.ariaDisabled = "true";
+    fault.textContent = "";
+    try {
+      const response = await request(`jobs/${job.id}/result`, { accept: DOWNLOADS[suffix] });
+      const href = URL.createObjectURL(await response.blob());
+      el("a", { href, download: `portfolio-results.${suffix}` }).click();
+      setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    } catch (error) {
+      fault.textContent = error.message;
+    }
+    target.ariaDisabled = null;
+  });
+}
+
+function lossFigures(loss) {
+  const level = `${f.plain(100 * loss.confidence)}%`;
+  const share = (amount) => (loss.exposure ? `${f.finePercent(amount / loss.exposure)} of exposure` : "");
+  const simulated = (name) => [f.money(loss[name]), `± ${f.money(loss[`${name}_error`])} · ${share(loss[name])}`];
+  return figures(
+    ["Exposure", f.money(loss.exposure), f.counted(loss.issuers, "issuer")],
+    ["Expected loss", f.money(loss.expected_loss), share(loss.expected_loss)],
+    [`Value at risk, ${level}`, ...simulated("value_at_risk")],
+    [`Expected shortfall, ${level}`, ...simulated("expected_shortfall")],
+  );
+}
+
+function lossChart({ histogram: { edges, probabilities }, ...loss }) {
+  const bins = probabilities.map((chance, index) => ({ chance, from: edges[index], to: edges[index + 1] }));
+  const bars = {
+    type: "bar",
+    name: "Loss",
+    x: bins.map(({ from, to }) => (from + to) / 2),
+    y: probabilities,
+    width: bins.map(({ from, to }) => 0.9 * (to - from)),
+    marker: { color: bins.map(({ to }) => (to > loss.value_at_risk ? COLOURS.orange : COLOURS.pale)) },
+    hovertext: bins.map(({ chance, from, to }) => `${f.money(from)} to ${f.money(to)}: ${f.probability(chance)}`),
+    hoverinfo: "text",
+  };
+  const marks = [
+    [loss.expected_loss, "Expected"],
+    [loss.value_at_risk, "Value at risk"],
+    [loss.expected_shortfall, "Shortfall"],
+  ];
+  const y = { ...PERCENT, title: "Probability, log scale", type: "log", dtick: 1 };
+  const measure = loss.measure === "physical" ? "Physical" : "Risk-neutral";
+  const remark = note(`${measure} probabilities; ${f.count(loss.scenarios)} scenarios, seed ${loss.seed}.`);
+  return chart("Loss distribution", [bars], { x: { title: "Loss" }, y, marks, hovermode: "x" }, remark);
+}
+
+function issuerChart({ contributions, expected_shortfall: whole }) {
+  const names = contributions.map(({ name, firm_id, row }) => name ?? firm_id ?? `Row ${row}`);
+  const parts = contributions.map((issuer) => issuer.expected_shortfall);
+  // By rank, since two issuers may share a name.
+  const ranks = [...names.keys()];
+  const bars = {
+    type: "bar",
+    orientation: "h",
+    name: "Expected shortfall",
+    x: parts,
+    y: ranks,
+    marker: { color: COLOURS.blue },
+    hovertext: names.map((name, rank) => `${shortened(name, 60)}: ${f.money(parts[rank])}`),
+    hoverinfo: "text",
+  };
+  const x = { title: "Mean loss in the portfolio's tail", showgrid: true, rangemode: "tozero" };
+  const y = { tickvals: ranks, ticktext: names.map((name) => shortened(name, 24)), autorange: "reversed", showgrid: false };
+  const share = whole ? f.percent(parts.reduce((sum, part) => sum + part, 0) / whole) : "all";
+  const remark = note(`These make up ${share} of the expected shortfall.`);
+  return chart("Largest contributions to expected shortfall", [bars], { x, y, hovermode: "y", bargap: 0.35 }, remark);
+}
+
+function shortened(text, length) {
+  return text.length > length ? `${text.slice(0, length - 1)}…` : text;
+}
