@@ -15,7 +15,7 @@ from app.metrics import Metrics
 from app.observer import Observer
 from app.openapi import DESCRIPTION, finish
 from app.problems import handle_errors
-from app.routes import firms, health, jobs, operations
+from app.routes import firms, health, jobs, operations, page
 from app.settings import Settings
 from app.shortcut import Shortcut
 from app.warmup import Warmup
@@ -38,7 +38,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.state.analyses = CachedAnalyses(settings, metrics)
     handle_errors(app)
     singles = operations.add_routes(app)
-    for routes in (firms, jobs, health):
+    for routes in (firms, jobs, health, page):
         app.include_router(routes.router)
     generate = app.openapi
     document = cache(lambda: document_keys(finish(generate()), required=bool(settings.keys)))
