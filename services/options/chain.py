@@ -34,6 +34,7 @@ _MESSAGES = {
 }
 _EARLY_EXERCISE_LIMIT = 0.0025  # in volatility
 _WIDEST_GAP = 0.3  # in delta
+_LOWEST_LIKELY_VOL = 0.01
 
 
 def _chain(table: Table, chosen: schemas.ChainOptions) -> Document:
@@ -177,6 +178,11 @@ def _result(
 def _market_warnings(
     expiry: Expiry, chosen: schemas.ChainOptions, quotes: options.Quotes, chain: Chain, atm: DeltaPoint
 ) -> Iterator[Notice]:
+    if expiry.rate > 0.25:
+        yield Notice(code="high_rate", message="rate is above 25%. If it is a percentage, divide it by 100.")
+    if atm.vol < _LOWEST_LIKELY_VOL:
+        message = "atm_vol is under 1%. Check that strikes and prices are in one unit: some files have strikes × 1,000."
+        yield Notice(code="low_volatility", message=message)
     if chain.forward_source == "spot" and chosen.dividend_yield is None:
         message = "Parity gave no forward, so it is the spot carried with no dividends. Set dividend_yield or forward."
         yield Notice(code="no_dividends_assumed", message=message)
@@ -203,6 +209,9 @@ def _market_warnings(
 
 
 def _smile_warnings(chain: Chain, atm: DeltaPoint, put25: DeltaPoint) -> Iterator[Notice]:
+    if (share := np.isin(chain.faults, (Fault.OUTSIDE_BOUNDS, Fault.SPREAD_ARBITRAGE)).mean()) > 1 / 3:
+        message = f"{share:.0%} of the quotes are arbitrages. Look for a second stock, or a wrong spot or forward."
+        yield Notice(code="inconsistent_quotes", message=message)
     if abs(put25.vol - atm.vol) < atm.half_spread + put25.half_spread:
         yield Notice(code="skew_within_spread", message="The bid-ask spreads are wider than the skew: it may be noise.")
     for name, point in (("atm_vol", atm), ("put25_vol", put25)):

@@ -1,10 +1,13 @@
 """Credit from two implied volatilities."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from obligor import Status, options
 from schemas import options as schemas
 from services.checks import Check, Columns, Mask, given, reason
+from services.firms import HIGH_RATE
 from services.operations import RowCalculation
 
 # From about this share of the ceiling on, a steeper skew gives a lower spread_bp.
@@ -102,5 +105,6 @@ IMPLIED_CREDIT = RowCalculation(
             "equity and debt are not used: only model=merton_anchored reads them.",
             code="unused_inputs",
         ),
+        replace(HIGH_RATE, when=lambda c: _is(c, "merton_anchored") & HIGH_RATE.when(c)),
     ),
 )

@@ -1,6 +1,7 @@
 """From a table of quotes to those of one stock, one day and one expiry."""
 
 import datetime
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,8 @@ MAX_QUOTES = 5000  # of one expiry
 _TYPES = {"c": "call", "call": "call", "calls": "call", "p": "put", "put": "put", "puts": "put"}
 # A bad cell in any other column is only ignored.
 _ESSENTIAL = ("strike", "expiry", "option_expiry", "bid", "ask", "price")
+# Another series on one underlying: XYZ1 after a corporate action, or an index's SPXW, NDXP or SPXPM.
+_SERIES = re.compile(r"(?<=[A-Z])[0-9]$|(?<=^[A-Z]{3})(?:W|P|Q|PM)$")
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,8 @@ def choose_expiry(table: Table, chosen: ChainOptions) -> Expiry:
     target = chosen.option_expiry or 1 / 6
     date, quote_date, expiries = None, chosen.quote_date, []
     if quotes["expiry"].is_not_null().any():
+        if quote_date:
+            warnings += _contradictions(table, quotes, quote_date)
         quote_date = quote_date or _quote_date(table, quotes, warnings)
         expiries = [day for day in quotes["expiry"].drop_nulls().unique().sort() if day > quote_date]
         date = _expiry_date(expiries, quote_date, chosen.expiry, target)
@@ -58,6 +63,7 @@ def choose_expiry(table: Table, chosen: ChainOptions) -> Expiry:
     rate = rate if chosen.rate is None else chosen.rate
     if rate is None:
         raise InvalidInput("rate is required: add rate=0.04, say, to the query.", field="rate")
+    _refuse_mixed_markets(sound)
     spot = chosen.spot or spot or title_spot(table.title_lines)
     return Expiry(quotes, date, years, quote_date, spot, rate, expiries, warnings)
 
@@ -72,6 +78,8 @@ def _contracts(table: Table, chosen: ChainOptions) -> pl.DataFrame:
     faults = faults.group_by("row").agg(pl.col("message").str.join(" "))
     position, ticker = pl.int_range(pl.len(), dtype=pl.UInt32), pl.col("ticker").str.to_uppercase()
     symbol = pl.coalesce(pl.col("contract_symbol").str.to_uppercase(), ticker).str.extract_groups(OCC_SYMBOL).struct
+    # A ticker such as 7203.T names the stock if it spans strikes; otherwise it is some vendor's name for the contract.
+    names_stock = pl.col("strike").n_unique().over(ticker) > 1
     bounded = ("spot", "option_expiry")  # a number past its bounds is still in the frame
     quotes = table.frame.with_columns(
         *(pl.when(~position.is_in(_faulty(table, name).implode())).then(name).alias(name) for name in bounded),
@@ -80,7 +88,9 @@ def _contracts(table: Table, chosen: ChainOptions) -> pl.DataFrame:
         strike=pl.coalesce("strike", symbol["strike"].cast(pl.Float64).replace(0, None) / 1000),
         type=pl.coalesce("type", symbol["type"]).str.to_lowercase().replace_strict(_TYPES, default=None),
         expiry=pl.coalesce("expiry", ("20" + symbol["expiry"]).str.to_date("%Y%m%d", strict=False)),
-        root=pl.coalesce(symbol["root"], ticker.str.extract(r"^\W?([A-Z./-]{1,8}[0-9]?)$")),
+        root=pl.coalesce(
+            symbol["root"], ticker.str.extract(r"^\W?([A-Z./-]{1,8}[0-9]?)$"), pl.when(names_stock).then(ticker)
+        ),
     ).with_columns(reason=pl.when(pl.col("message").is_not_null()).then(pl.lit("unreadable")))
     if quotes["expiry"].is_null().all() and quotes["option_expiry"].is_null().all() and "expiry" not in table.headers:
         # One expiry's quotes need not repeat it.
@@ -89,7 +99,7 @@ def _contracts(table: Table, chosen: ChainOptions) -> pl.DataFrame:
     _require(table, quotes, "strike")
     _require(table, quotes, "type")
     _require(table, quotes, "expiry", "option_expiry")
-    _require(table, quotes, "bid", "ask", "price", "last_price", "implied_vol")
+    _require(table, quotes, "price", "bid", "ask", "last_price", "implied_vol")
     quotes = _leave_out(quotes, pl.col("strike").is_null(), "unreadable", "strike is missing.")
     return _leave_out(quotes, pl.col("type").is_null(), "unreadable", "type must be call or put.")
 
@@ -129,8 +139,7 @@ def _one_stock(quotes: pl.DataFrame, root: str | None) -> pl.DataFrame:
         if root.upper() not in roots:
             raise InvalidInput(f"No contract has the root {root}. The roots are: {listed}.", field="root")
         return quotes.filter(pl.col("root") == root.upper())
-    # SPXW beside SPX, or XYZ1 beside XYZ, is the same underlying.
-    if not all(other.startswith(roots[0].rstrip("0123456789")) for other in roots):
+    if len({_SERIES.sub("", other) for other in roots}) > 1:
         detail = f"The table has options on several stocks: {listed}. Choose one with root={roots[0]}."
         raise InvalidInput(detail, field="root", code="ambiguous_table")
     return quotes
@@ -147,6 +156,20 @@ def _one_root(quotes: pl.DataFrame, warnings: list[Notice]) -> pl.DataFrame:
     return _leave_out(quotes, pl.col("root") != root, "other_root", f"The contract is not of the {root} series.")
 
 
+def _refuse_mixed_markets(quotes: pl.DataFrame) -> None:
+    """Repeats that disagree are of several stocks or moments, and the tightest of each would make a smile of none."""
+    alone = pl.coalesce("price", "last_price", "implied_vol")
+    low, high = pl.coalesce("bid", 0.95 * alone), pl.coalesce("ask", 1.05 * alone)
+    sound = quotes.filter(low > 0.0, high >= low)
+    contracts = sound.group_by("strike", "type").agg(clash=low.max() > high.min())
+    if (clashes := int(contracts["clash"].sum())) > max(2, len(contracts) // 10):
+        detail = (
+            f"{clashes:,} contracts have several quotes that disagree. Send one stock's quotes of one moment, or name "
+            "the stock's column with columns=ticker:HEADER and choose with root."
+        )
+        raise InvalidInput(detail, field="body", code="ambiguous_table")
+
+
 def _one_day(quotes: pl.DataFrame, day: datetime.date | None, warnings: list[Notice]) -> pl.DataFrame:
     days = quotes["quote_date"].drop_nulls().unique().sort().to_list()
     if len(days) < 2:
@@ -158,11 +181,28 @@ def _one_day(quotes: pl.DataFrame, day: datetime.date | None, warnings: list[Not
     return quotes.filter(pl.col("quote_date") == day)
 
 
-def _quote_date(table: Table, quotes: pl.DataFrame, warnings: list[Notice]) -> datetime.date:
-    stated: datetime.date | None
-    traded: datetime.date | None
+def _file_dates(table: Table, quotes: pl.DataFrame) -> tuple[datetime.date | None, datetime.date | None]:
+    """The day that the file states, and that of its latest trade."""
     stated, traded = quotes.select(pl.col("quote_date", "last_trade_date").max()).row(0)
-    stated = stated or title_date(table.title_lines)
+    if traded and traded.weekday() == 5:  # Friday's close, stamped in a time zone further east
+        traded -= datetime.timedelta(days=1)
+    return stated or title_date(table.title_lines), traded
+
+
+def _contradictions(table: Table, quotes: pl.DataFrame, day: datetime.date) -> list[Notice]:
+    """A file may be dated a long weekend after its quotes, and no trade in it is later than they are."""
+    stated, traded = _file_dates(table, quotes)
+    if stated and abs((stated - day).days) > 4:
+        fact = f"is dated {stated}"
+    elif traded and (traded - day).days > 1:  # a time stamp in UTC can be a day ahead
+        fact = f"has a trade on {traded}"
+    else:
+        return []
+    return [Notice(code="quote_date_differs", message=f"The file {fact}, but time to expiry is counted from {day}.")]
+
+
+def _quote_date(table: Table, quotes: pl.DataFrame, warnings: list[Notice]) -> datetime.date:
+    stated, traded = _file_dates(table, quotes)
     if stated and stated.weekday() < 5:
         return stated
     if traded and (stated is None or 0 < (stated - traded).days < 5):

@@ -27,6 +27,7 @@ _TOO_FAR = Notice(
     code="beyond_precision",
     message="Some options are so far from the money that their prices do not give a volatility. Those are null.",
 )
+_NO_SPOT = Notice(code="spot_assumed", message="spot is taken as 1, and every strike is far above that. Give spot.")
 
 
 def _smile(request: schemas.SmileRequest) -> Document:
@@ -49,6 +50,8 @@ def _smile(request: schemas.SmileRequest) -> Document:
     by_strike, by_delta = smile(moneyness=strikes / forward), smile(put_delta=request.deltas)
     if by_strike.status.any() or by_delta.status.any():
         warnings.append(_TOO_FAR)
+    if len(strikes) and "spot" not in request.model_fields_set and strikes.min() > 2.0:
+        warnings.append(_NO_SPOT)
     return {
         "atm_vol": anchors.implied_vol[0],
         "put25_vol": anchors.implied_vol[1],

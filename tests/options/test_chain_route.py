@@ -37,18 +37,6 @@ PLAIN = QUOTES.select("expiry", "type", "strike", "bid", "ask")
 ATM_VOL = max(np.roots([0.05 * 59 / 365, 1, -0.5]))
 
 
-@pytest.fixture(scope="module")
-def post(client):
-    def post(table, **query):
-        body = table.write_csv() if isinstance(table, pl.DataFrame) else table
-        query = {name: value for name, value in ({"rate": 0.04} | query).items() if value is not None}
-        response = client.post("/v1/options/chain", content=body, params=query)
-        assert response.status_code in (200, 422), response.text
-        return response.json()
-
-    return post
-
-
 def codes(answer):
     return [warning["code"] for warning in answer["warnings"]]
 
