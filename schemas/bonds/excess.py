@@ -173,4 +173,5 @@ class ExcessVolatility(Answer):
     instruments: Annotated[list[InstrumentExcess], label("One for each horizon and instrument")]
     periods: Annotated[list[PeriodVolatility], label("One for each horizon, instrument and period")]
     options: Annotated[ExcessOptions | CdsExcessOptions, label("The options, with defaults filled in")]
+    ignored_columns: f.IgnoredColumns
     warnings: f.Warnings

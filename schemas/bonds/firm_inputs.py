@@ -28,7 +28,10 @@ class OutstandingBond(Inputs):
             synonyms=("book_debt", "total_debt"),
         ),
     ] = None
-    dividends: Annotated[float | None, quantity(Unit.MONEY, "Dividends of a year; none if left out", ge=0)] = None
+    dividends: Annotated[
+        float | None,
+        quantity(Unit.MONEY, "Dividends of a year; none if left out", ge=0, synonyms=("dividend", "dividends_paid")),
+    ] = None
     interest: Annotated[
         float | None,
         quantity(
@@ -55,4 +58,5 @@ class IssuerInputs(Answer):
 
 class FirmInputs(Answer):
     firms: Annotated[list[IssuerInputs], label("In the order of the table")]
+    ignored_columns: f.IgnoredColumns
     warnings: f.Warnings

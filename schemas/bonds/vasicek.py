@@ -52,4 +52,5 @@ class VasicekFit(Answer):
     periods_per_year: Annotated[float, quantity(Unit.NUMBER, "Observations a year")]
     start: Annotated[datetime.date, label("The first date used")]
     end: Annotated[datetime.date, label("The last date used")]
+    ignored_columns: f.IgnoredColumns
     warnings: f.Warnings

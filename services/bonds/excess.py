@@ -11,10 +11,10 @@ from obligor import bonds
 from schemas.base import Notice
 from schemas.bonds import excess as schemas
 from services.bonds.comparison import compare
+from services.bonds.doubts import doubts
 from services.bonds.empirical import observe
 from services.bonds.horizons import HORIZONS, Horizon
 from services.bonds.markets import BONDS, CDS, Market, arrays
-from services.bonds.terms import price_scale_warnings
 from services.operations import Document, TableAnalysis
 from services.tables import Table
 
@@ -42,7 +42,8 @@ def _excess_volatility(market: Market, table: Table, options: schemas.ExcessOpti
         "instruments": periods.group_by("firm_id", "instrument_id", "horizon", maintain_order=True).agg(**_MEANS),
         "periods": periods,
         "options": options,
-        "warnings": _warnings(table, market, periods, summary),
+        "ignored_columns": table.passed_through,
+        "warnings": [*doubts(table, panel, market, options), *_warnings(periods, summary)],
     }
 
 
@@ -59,7 +60,7 @@ def _summary(periods: pl.DataFrame, horizon: Horizon) -> dict[str, Any]:
     }
 
 
-def _warnings(table: Table, market: Market, periods: pl.DataFrame, summary: list[dict[str, Any]]) -> list[Notice]:
+def _warnings(periods: pl.DataFrame, summary: list[dict[str, Any]]) -> list[Notice]:
     used, found = periods.filter(_OK), {}
     if used.is_empty():
         found["no_periods"] = "No period has an excess volatility; the status of each says why."
@@ -74,10 +75,7 @@ def _warnings(table: Table, market: Market, periods: pl.DataFrame, summary: list
         )
     if 0 < (unquoted := used["bounce_vol"].null_count()) < len(used):
         found["missing_quotes"] = f"{unquoted:,} of {len(used):,} periods have no bid and ask, and keep their bounce."
-    if (used["short_rate"] > 0.25).any():
-        found["high_rate"] = "short_rate is above 25%. If it is a percentage, add percent=short_rate."
-    scale = price_scale_warnings(table.frame["price"]) if market is BONDS else []
-    return [*scale, *(Notice(code=code, message=message) for code, message in found.items())]
+    return [Notice(code=code, message=message) for code, message in found.items()]
 
 
 def _invented_days(quote: str, level: float, move: float, **terms: object) -> list[dict[str, object]]:

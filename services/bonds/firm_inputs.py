@@ -7,6 +7,7 @@ from obligor._rows import Floats
 from schemas.base import Notice, Options
 from schemas.bonds import firm_inputs as schemas
 from services.bonds.terms import price_scale_warnings, refuse_matured, require_some, shared_value
+from services.errors import InvalidInput
 from services.operations import Document, TableAnalysis
 from services.tables import Table
 
@@ -31,6 +32,9 @@ def _by_amount(value: pl.Expr) -> pl.Expr:
 
 
 def _firm_inputs(table: Table, _: Options) -> Document:
+    if "maturity" in table.headers and len(table.faults.filter(field="maturity")) and not table.has("maturity"):
+        detail = f"maturity must be in years. If it holds dates, add columns=maturity_date:{table.headers['maturity']}."
+        raise InvalidInput(detail, field="maturity")
     table.require_valid()
     require_some(table, "equity")
     frame = table.frame
@@ -48,6 +52,7 @@ def _firm_inputs(table: Table, _: Options) -> Document:
             firm_maturity=_by_amount(pl.col("duration")),
             market_to_book=_by_amount(pl.col("price") / 100).fill_null(1.0),
             coupon=_by_amount(pl.col("coupon")),
+            days_apart=(pl.col("date").max() - pl.col("date").min()).dt.total_days(),
             bonds=pl.len(),
             bonds_priced=pl.col("price").count(),
         )
@@ -64,11 +69,31 @@ def _firm_inputs(table: Table, _: Options) -> Document:
     overflowed = firms.filter(~pl.all_horizontal(pl.col(pl.Float64).is_finite().fill_null(True)))["firm_id"]
     message = "The firm's figures are beyond double precision. Look for mixed money units."
     table.refuse(frame["firm_id"].is_in(overflowed.implode(), nulls_equal=True), "equity", message)
-    warnings = price_scale_warnings(frame["price"])
-    if unpriced := (firms["bonds_priced"] == 0).sum():
-        message = f"Debt is taken at book value for the firms with no bond price: {unpriced:,} of {len(firms):,}."
-        warnings.append(Notice(code="no_prices", message=message))
-    return {"firms": firms.select(*schemas.IssuerInputs.model_fields), "warnings": warnings}
+    return {
+        "firms": firms.select(*schemas.IssuerInputs.model_fields),
+        "ignored_columns": table.passed_through,
+        "warnings": [*price_scale_warnings(frame["price"]), *_warnings(firms)],
+    }
+
+
+def _warnings(firms: pl.DataFrame) -> list[Notice]:
+    gearing = firms["debt"] / firms["equity"]
+    doubts = {
+        "no_prices": (firms["bonds_priced"] == 0, "Debt is taken at book value for the firms with no bond price"),
+        "mixed_units": (
+            (gearing > 0.0) & ~gearing.is_between(1e-3, 200.0),
+            "Look for mixed money units in the firms whose debt is over 200 times their equity, or under a thousandth",
+        ),
+        "several_dates": (
+            firms["days_apart"] > 27,
+            "Each row counts as a bond of its own, even in the firms whose dates are a month or more apart",
+        ),
+    }
+    return [
+        Notice(code=code, message=f"{message}: {found.sum():,} of {len(firms):,}.")
+        for code, (found, message) in doubts.items()
+        if found.any()
+    ]
 
 
 _FIRM = {"firm_id": "ACME", "equity": 6000, "debt": 4000, "dividends": 120}

@@ -18,6 +18,7 @@ from services.tables import Table
 @dataclass(frozen=True)
 class Market:
     quote: str
+    bid_and_ask: tuple[str, str]
     # The panel's days gain `maturity` in years, and `log_spread`: the log return from bid to ask.
     read: Callable[[Table, Any], Panel]
     returns: Callable[[Panel, Horizon, ExcessOptions], pl.DataFrame]  # `instrument`, `period` and `log_return`
@@ -91,5 +92,7 @@ def _cds_returns(panel: Panel, horizon: Horizon, options: ExcessOptions) -> pl.D
     return pairs.select("instrument", "period", log_return=total - riskless if options.net_of_treasury else total)
 
 
-BONDS = Market("price", _read_bonds, _bond_returns, bonds.bond_volatility, ("coupon", "coupon_frequency"), True)
-CDS = Market("spread_bp", _read_cds, _cds_returns, bonds.cds_volatility, (), False)
+BONDS = Market(
+    "price", ("bid", "ask"), _read_bonds, _bond_returns, bonds.bond_volatility, ("coupon", "coupon_frequency"), True
+)
+CDS = Market("spread_bp", ("bid_bp", "ask_bp"), _read_cds, _cds_returns, bonds.cds_volatility, (), False)

@@ -20,6 +20,7 @@ FIRM_TERMS = (
     "long_run_equity_vol",
     "long_run_rate_vol",
 )
+_FIRM_FIGURES = (*FIRM_TERMS, "equity_price", "treasury_yield")
 
 
 @dataclass(frozen=True)
@@ -48,10 +49,25 @@ def identify(table: Table, quote: str, terms: Mapping[str, float | None]) -> pl.
         firm=first_row.over(firm_id, pl.when(firm_id.is_null()).then(instrument_id)),
         instrument=first_row.over(firm_id, instrument_id),
     )
+    rows = _adopt_unowned(table, rows, quote)
     for name, default in terms.items():
         values = shared_value(table, rows, name, "instrument", "the same instrument_id")
         rows = rows.with_columns(values if default is None else values.fill_null(default))
         table.refuse(rows[quote].is_not_null() & rows[name].is_null(), name, f"No row of this instrument has {name}.")
+    return rows
+
+
+def _adopt_unowned(table: Table, rows: pl.DataFrame, quote: str) -> pl.DataFrame:
+    """Figures on rows with no id, such as a stacked file of rates, go to the only firm. Of several, none gets them."""
+    unowned = rows["firm_id"].is_null() & rows["instrument_id"].is_null()
+    if rows[quote].filter(unowned).count():
+        return rows
+    firms = rows.drop_nulls(quote)["firm"].unique()
+    if len(firms) == 1:
+        return rows.with_columns(firm=pl.when(unowned).then(firms[0]).otherwise("firm"))
+    sent = [table.sent[header].is_not_null() for name, header in table.headers.items() if name in _FIRM_FIGURES]
+    message = "The row has no firm_id, so its figures reach no firm. Repeat them on each firm's rows."
+    table.refuse(unowned & rows.select(pl.any_horizontal(False, *sent)).to_series(), "firm_id", message)
     return rows
 
 
@@ -61,7 +77,7 @@ def arrange(rows: pl.DataFrame, quote: str, own: Sequence[str], terms: Sequence[
     instruments = (
         rows.drop_nulls(quote).unique("instrument").select("instrument", "firm", "firm_id", "instrument_id", *terms)
     )
-    firm_days = _last_of_day(rows, "firm", [*FIRM_TERMS, "equity_price", "treasury_yield"])
+    firm_days = _last_of_day(rows, "firm", _FIRM_FIGURES)
     firm_days = firm_days.with_columns(pl.col(FIRM_TERMS).forward_fill().over("firm"))
     days = (
         _last_of_day(rows, "instrument", [quote, *own])

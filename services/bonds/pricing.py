@@ -30,6 +30,11 @@ _WARNINGS = (
         code="falling_default_probability",
     ),
     Check(
+        lambda c: c["spread_bp"] < -1e-6,
+        "The spread is negative: recovery is worth more than the payments that default ends, or survival rises.",
+        code="negative_spread",
+    ),
+    Check(
         lambda c: (c["short_rate"] > 0.25) | (c["theta"] > 0.25) | (c["rate_vol"] > 0.1),
         "short_rate or theta is above 25%, or rate_vol above 10 points. If it is a percentage, divide it by 100.",
         code="high_rate",

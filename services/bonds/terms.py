@@ -12,6 +12,8 @@ def require_some(table: Table, *names: str) -> None:
     for name in names:
         if not table.has(name):
             detail = f"No row has {name}. Add that column, or name the one that holds it with columns={name}:HEADER."
+            if unread := ", ".join(header[:60] for header in table.passed_through[:50]):
+                detail += f" The columns not read are: {unread}."
             raise InvalidInput(detail, field=name, code="missing_column")
 
 

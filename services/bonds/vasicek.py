@@ -61,9 +61,17 @@ def _warnings(rates: _History, kappa: float, kappa_error: float | None, overshoo
         )
     if breaks := int(np.isnan(rates.values).sum()):
         found["gaps"] = f"No change is measured across a long gap in the dates, of which there are {breaks:,}."
-    if np.nanmax(rates.values) > 0.25:
-        found["high_rate"] = "A rate is above 25%. If the rates are percentages, add percent=rate."
     return [Notice(code=code, message=message) for code, message in found.items()]
+
+
+def _percent_slips(rates: _History, rate_vol: float, mean_yield: float) -> list[Notice]:
+    found = []
+    # Percentages near zero, as of 2009-2015, pass for decimals by their level, but not by their changes.
+    if np.nanmax(rates.values) > 0.25 or rate_vol > 0.1:
+        found.append("A rate is above 25%, or their volatility above 10 points. For percentages, add percent=rate.")
+    if mean_yield > 0.25:
+        found.append("treasury_yield averages above 25%. For percentages, add percent=treasury_yield.")
+    return [Notice(code="high_rate", message=message) for message in found]
 
 
 def _fit(table: Table, options: schemas.VasicekOptions) -> Document:
@@ -102,7 +110,11 @@ def _fit(table: Table, options: schemas.VasicekOptions) -> Document:
         "periods_per_year": 1 / rates.step,
         "start": rates.dates[0],
         "end": rates.dates[-1],
-        "warnings": _warnings(rates, kappa, kappa_error, overshoots=rate_vol > 3 * fit.rate_vol),
+        "ignored_columns": table.passed_through,
+        "warnings": [
+            *_warnings(rates, kappa, kappa_error, overshoots=rate_vol > 3 * fit.rate_vol),
+            *_percent_slips(rates, fit.rate_vol, coupon if table.has("treasury_yield") else 0.0),
+        ],
     }
 
 

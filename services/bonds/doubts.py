@@ -1,0 +1,78 @@
+"""Signs that a table of market quotes is not what a study of excess volatility takes it for."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from schemas.base import Notice
+from schemas.bonds.excess import ExcessOptions
+from services.bonds.markets import BONDS, Market
+from services.bonds.panel import Panel
+from services.bonds.terms import price_scale_warnings
+from services.tables import Table
+
+_JUMP = 1.8  # a two-for-one split, less a day's move
+
+
+def doubts(table: Table, panel: Panel, market: Market, options: ExcessOptions) -> Iterator[Notice]:
+    frame = table.frame
+    if market is BONDS:
+        yield from price_scale_warnings(frame["price"])
+    elif (median := frame.select(pl.col("spread_bp").median()).item()) < 3.0:
+        message = f"The median spread_bp is {median:.4g}. Spreads must be in basis points: 120 for 1.2%."
+        yield Notice(code="spread_scale", message=message)
+    for name in ("short_rate", "theta", "treasury_yield", "benchmark_yield"):
+        if name in frame and (frame[name] > 0.25).any():
+            message = f"{name} is above 25%. If it is a percentage, add percent={name}."
+            yield Notice(code="high_rate", message=message)
+    in_use = {"treasury_yield": not table.has("rate_vol"), "benchmark_yield": options.net_of_treasury}
+    for name, used in in_use.items():
+        if used and name in frame and frame[name].drop_nulls().n_unique() == 1:
+            message = f"{name} never changes, so the model is left with no rate risk. Send each day's yield."
+            yield Notice(code="constant_yield", message=message)
+    if options.remove_bounce and _at_mid(frame, market):
+        message = f"{market.quote} is mostly the mid of its quotes, which does not bounce. Add remove_bounce=false."
+        yield Notice(code="mid_prices", message=message)
+    if ties := _ties(frame, market.quote):
+        message = (
+            f"Different quotes share a date and time in {ties:,} cases, and the later row counts. If they are of "
+            "several instruments, add columns=instrument_id:HEADER; if of one, put each quote's time in date."
+        )
+        yield Notice(code="simultaneous_quotes", message=message)
+    yield from _twins(frame)
+    yield from _jumps(panel.firm_days, "firm", "equity_price", "Look for a split that it is not adjusted for.")
+    if market is BONDS:
+        yield from _jumps(panel.days, "instrument", "price", "Look for a misreported trade.")
+
+
+def _at_mid(frame: pl.DataFrame, market: Market) -> bool:
+    bid, ask = map(pl.col, market.bid_and_ask)
+    near = (pl.col(market.quote) - (bid + ask) / 2).abs() < (ask - bid) / 10
+    return bool(frame.filter(ask > bid).select(near.mean() > 0.5).item())
+
+
+def _ties(frame: pl.DataFrame, quote: str) -> int:
+    """How often only the order of the rows says which quote is last. A named instrument's tape in order is trusted."""
+    owner = "firm_id", "instrument_id"
+    in_order = (pl.col("date") >= pl.col("date").shift()).all().over(owner)
+    doubtful = frame.select(*owner, "date", quote).drop_nulls(quote)
+    doubtful = doubtful.filter(pl.col("instrument_id").is_null() | ~in_order)
+    moments = doubtful.group_by(*owner, "date").agg(tied=pl.col(quote).min() < pl.col(quote).max())
+    return int(moments["tied"].sum())
+
+
+def _twins(frame: pl.DataFrame) -> Iterator[Notice]:
+    for name in ("firm_id", "instrument_id"):
+        ids = frame[name].drop_nulls().unique().sort()
+        if len(twins := ids.filter(ids.str.to_lowercase().str.replace_all(r"\s", "").is_duplicated())):
+            message = f"Ids that differ only in case or spacing are kept apart, such as the {name} {twins[0][:60]!r}."
+            yield Notice(code="similar_ids", message=message)
+
+
+def _jumps(days: pl.DataFrame, owner: str, name: str, advice: str) -> Iterator[Notice]:
+    ratio = pl.col(name) / pl.col(name).shift()
+    jumped = (pl.col(owner) == pl.col(owner).shift()) & ~ratio.is_between(1 / _JUMP, _JUMP)
+    dates = days.select(owner, "date", name).drop_nulls(name).filter(jumped)["date"].sort()
+    if len(dates):
+        message = f"{name} about halves or doubles, or more, from one quote to the next, first on {dates[0]}. {advice}"
+        yield Notice(code="price_jump", message=message)
