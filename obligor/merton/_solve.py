@@ -23,43 +23,46 @@ def solve(e: Floats, s: Floats) -> Floats:
     steps wait on each other, while those of different firms overlap in the processor, for twice the speed.
     """
     solution = np.full((3, len(e)), np.nan)
-    d2, w, low, high, density2, n2, density1, n1, f = np.empty((9, len(e)))
+    open_e, d2, w, low, high, density2, n2, density1, n1, f, step = np.empty((11, len(e)))
     firm = np.empty(len(e), np.uint64)
-    count = 0
+    count = np.uint64(0)
     for i in range(len(e)):
         # The start, riskless debt, is the upper bound too.
         least_w = s[i] * e[i] / (1.0 + e[i])
-        firm[count], low[count] = i, -math.inf
+        firm[count], open_e[count], low[count] = i, e[i], -math.inf
         d2[count] = high[count] = math.log1p(e[i]) / least_w - 0.5 * least_w
-        count += not math.isnan(e[i])
+        count += np.uint64(not math.isnan(e[i]))
     for _ in range(_MAX_STEPS):
         for k in range(count):
             density2[k] = pdf(d2[k])
         for k in range(count):
             n2[k] = cdf_from_pdf(d2[k], density2[k])
-            w[k] = s[firm[k]] * e[firm[k]] / (e[firm[k]] + n2[k])
+            w[k] = s[firm[k]] * open_e[k] / (open_e[k] + n2[k])
         for k in range(count):
             density1[k] = pdf(d2[k] + w[k])
         for k in range(count):
             n1[k] = cdf_from_pdf(d2[k] + w[k], density1[k])
         for k in range(count):
-            f[k] = _residual(e[firm[k]], d2[k], w[k], n2[k], n1[k])
-        still_open = 0
+            f[k] = _residual(open_e[k], d2[k], w[k], n2[k], n1[k])
         for k in range(count):
-            j, d = firm[k], d2[k]
-            slope, step = _halley(f[k], d, w[k], density2[k] / (e[j] + n2[k]), density1[k] / n1[k])
-            if abs(f[k]) <= 2e-13 * abs(slope) * max(1.0, abs(d)):
-                solution[0, j], solution[1, j], solution[2, j] = d, w[k], (e[j] + n2[k]) / n1[k]
-                continue
-            below, above = (low[k], d) if f[k] < 0.0 else (d, high[k])
-            trial = d - step
-            if not (below < trial < above and step < 8.0):
+            step[k] = _halley(f[k], d2[k], w[k], density2[k] / (open_e[k] + n2[k]), density1[k] / n1[k])
+        kept = np.uint64(0)
+        for k in range(count):
+            # Every firm is written out and carried over, as a branch on whether it is done would be mispredicted.
+            j, d, is_open = firm[k], d2[k], step[k] != 0.0
+            solution[0, j], solution[1, j], solution[2, j] = d, w[k], (open_e[k] + n2[k]) / n1[k]
+            below, above = low[k] if f[k] < 0.0 else d, d if f[k] < 0.0 else high[k]
+            trial = d - step[k]
+            is_safe = (below < trial) & (trial < above) & (step[k] < 8.0)
+            if is_open & (not is_safe):
                 below, trial = _bisect(below, above, e[j], s[j])
-            firm[still_open], d2[still_open], low[still_open], high[still_open] = j, trial, below, above
-            still_open += 1
-        count = still_open
+            firm[kept], open_e[kept], d2[kept], low[kept], high[kept] = j, open_e[k], trial, below, above
+            kept += np.uint64(is_open)
+        count = kept
         if count == 0:
             break
+    for k in range(count):
+        solution[0, firm[k]] = math.nan
     return solution
 
 
@@ -80,13 +83,15 @@ def _residual(e: float, d2: float, w: float, n2: float, n1: float) -> float:
 
 
 @inline
-def _halley(f: float, d2: float, w: float, a: float, h: float) -> tuple[float, float]:
-    """f's slope, and the step to subtract. `a` is φ(d2) / (e + N(d2)), and `h` is φ(d1) / N(d1)."""
+def _halley(f: float, d2: float, w: float, a: float, h: float) -> float:
+    """The step to subtract, or 0 at the root. `a` is φ(d2) / (e + N(d2)), and `h` is φ(d1) / N(d1)."""
     d1, d1_slope = d2 + w, 1.0 - w * a
     slope = a - w - h * d1_slope + w * a * d1
     w_curvature = w * a * (2.0 * a + d2)
     curvature = (d1 + h) * (h * d1_slope * d1_slope - w_curvature) - a * (d2 + a) + w * a * (1.0 + d1_slope)
-    return slope, f * slope / max(slope * slope - 0.5 * f * curvature, 0.5 * slope * slope)
+    step = f * slope / max(slope * slope - 0.5 * f * curvature, 0.5 * slope * slope)
+    at_root = abs(f) <= 2e-13 * abs(slope) * max(1.0, abs(d2))
+    return 0.0 if at_root else step if step != 0.0 else math.nan
 
 
 @jit
