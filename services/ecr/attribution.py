@@ -24,6 +24,7 @@ from services.ecr.tables import (
     usable_rows,
 )
 from services.errors import InvalidInput
+from services.labels import look_alikes
 from services.operations import Document, TableAnalysis
 from services.tables import Table
 
@@ -62,7 +63,7 @@ def _attribution(table: Table, options: EcrAttributionOptions) -> Document:
         bond, government, equity, beta_rate, beta_equity, duration, period, factor, min_bonds=options.min_bonds
     )
     per_year, doubts = (options.periods_per_year, []) if options.periods_per_year else _periods_per_year(frame, periods)
-    warnings += doubts + _repeats(frame)
+    warnings += doubts + _repeats(frame) + look_alikes(frame.select("sector", "rating"))
     covariance = per_year * ecr.factor_covariance(result.factor_move)
     known = ~np.isnan(np.diag(covariance))
     held = np.nonzero(result.factor_count)

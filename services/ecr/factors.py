@@ -18,7 +18,7 @@ from schemas.problem import FieldError
 from schemas.tables import TableOptions
 from services.columns import Column
 from services.ecr.tables import encode, spread_factor_names
-from services.errors import MAX_ERRORS, InvalidInput, suggestion
+from services.errors import MAX_ERRORS, AmbiguousTable, InvalidInput, suggestion
 from services.tables import Reading, Table, bind, survey
 from services.tables.pieces import Piece
 from services.validation import parse_request
@@ -135,17 +135,22 @@ def _from_columns(
     table: Table, prefix: str, factors: list[str], options: EcrRiskOptions, alone: Floats | None = None
 ) -> ecr.Loadings:
     """The entries of the columns headed prefix:FACTOR, where a blank is zero. A lone factor may take `alone`."""
-    entries, named = [], factor_columns(table, prefix)
+    entries: dict[str, tuple[Codes, Codes, Floats]] = {}
+    named = factor_columns(table, prefix)
     cells = _numbers(table.sent.select(pl.selectors.by_name(*named)), options)
-    for header, name in named.items():
+    in_any_case = {factor.casefold(): factor for factor in factors}
+    for header, written in named.items():
+        name = written if written in factors else in_any_case.get(written.casefold(), written)
         values = np.nan_to_num(cells.numbers(header))
         rows = np.flatnonzero(values)
         if name not in factors:
             _refuse_unknown(pl.repeat(name, len(table), eager=True).alias(header), rows, factors)
+        elif name in entries:
+            raise AmbiguousTable(f"Two columns give the {prefix} for {name[:100]}. Keep one.", field=header)
         else:
-            entries.append((rows, np.full(len(rows), factors.index(name)), values[rows]))
+            entries[name] = rows, np.full(len(rows), factors.index(name)), values[rows]
     if entries:
-        return ecr.Loadings(*map(np.concatenate, zip(*entries, strict=True)))
+        return ecr.Loadings(*map(np.concatenate, zip(*entries.values(), strict=True)))
     if alone is not None and len(factors) == 1:
         return _one_each(alone)
     detail = f"Give each position's {prefix}s in columns named after the factors, as in {prefix}:{factors[0][:100]}."

@@ -16,6 +16,7 @@ from services.checks import Columns, Mask
 from services.ecr.bond import ALPHAS
 from services.ecr.tables import PANEL_WARNINGS, RETURNS, encode, example_panel, notices, usable_rows
 from services.errors import InvalidInput, TooLarge
+from services.labels import look_alikes
 from services.operations import Document, TableAnalysis
 from services.tables import Table
 from services.tables.reading import fold
@@ -43,7 +44,7 @@ def _fit(table: Table, options: EcrFitOptions) -> Document:
     c = {name: values[usable] for name, values in whole.items()}
     cluster = None
     if options.cluster_by:
-        labels = table.text(options.cluster_by, "cluster_by")
+        labels = _labels(table, options.cluster_by, "cluster_by")
         table.refuse(labels.is_null().to_numpy() & usable, "cluster_by", "The column that cluster_by names is blank.")
         cluster = encode(labels.filter(usable))[1]
     bins, cell = _bins(table, usable, options)
@@ -60,6 +61,7 @@ def _fit(table: Table, options: EcrFitOptions) -> Document:
     for name, values in means.items():
         sums = np.bincount(cell, np.broadcast_to(values, cell.shape), len(bins))
         columns[name] = sums / np.where(columns["count"] > 0, columns["count"], np.nan)
+    groups = bins["group"].struct.unnest() if options.split_by else pl.DataFrame()
     labels_used = {fold(name) for name in (*(options.split_by or ()), options.cluster_by or "")}
     return {
         "alphas": dict(zip(ALPHAS, fit.alphas, strict=True)) if found else None,
@@ -72,7 +74,7 @@ def _fit(table: Table, options: EcrFitOptions) -> Document:
         "bootstrap_draws": options.bootstrap_draws,
         "seed": options.seed,
         "ignored_columns": [header for header in table.passed_through if fold(header) not in labels_used],
-        "warnings": [*notices(PANEL_WARNINGS, whole, usable), *_fit_warnings(fit)],
+        "warnings": [*notices(PANEL_WARNINGS, whole, usable), *look_alikes(groups), *_fit_warnings(fit)],
     }
 
 
@@ -156,7 +158,11 @@ def _split(table: Table, name: str, options: EcrFitOptions) -> tuple[pl.Series, 
         part = table.numbers("equity_return") if name == "equity_sign" else needed("equity_common_return")
         part = table.numbers("equity_return") - part if name == "specific_sign" else part
         return pl.Series(["negative", "positive"]), (part >= 0).astype(np.int64)
-    return encode(table.text(name, "split_by"))
+    return encode(_labels(table, name, "split_by"))
+
+
+def _labels(table: Table, header: str, option: str) -> pl.Series:
+    return table.text(header, option).str.strip_chars().replace("", None)
 
 
 def _ranges(names: Sequence[str], edges: Floats, values: Floats, below: str) -> tuple[pl.Series, Codes]:

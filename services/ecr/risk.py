@@ -14,6 +14,7 @@ from services.checks import Check
 from services.ecr import factors
 from services.ecr.tables import bond_betas, encode, notices, one_bond_id, usable_rows
 from services.errors import InvalidInput
+from services.labels import look_alikes, refuse_total
 from services.operations import Document, TableAnalysis
 from services.tables import Table
 
@@ -40,6 +41,7 @@ _UNLOADED = (
 
 
 def _portfolio_risk(table: Table, options: EcrRiskOptions) -> Document:
+    refuse_total(table, "market_value")
     usable = usable_rows(table)
     beta_rate, beta_equity, warnings = bond_betas(table, usable)
     model = factors.read_model(options)
@@ -79,6 +81,7 @@ def _portfolio_risk(table: Table, options: EcrRiskOptions) -> Document:
         "equity": (np.bincount(equity.loadings.position, minlength=len(table)) == 0) & (beta_equity > 0),
     }
     warnings += notices(_UNLOADED, unloaded, usable)
+    warnings += look_alikes(table.frame.select("issuer", "sector", "rating", "spread_factor"))
     loaded = factors.factor_columns(table, "duration") if model.rate_factors else {}
     loaded |= factors.factor_columns(table, "loading") if model.equity_factors else {}
     doubts = (

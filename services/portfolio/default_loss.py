@@ -10,6 +10,7 @@ from obligor import portfolio
 from schemas import portfolio as schemas
 from schemas.base import Notice
 from services.errors import InvalidInput
+from services.labels import look_alikes, refuse_total
 from services.operations import Document, TableAnalysis
 from services.portfolio.probabilities import default_probabilities
 from services.simulation import SizeLimit, histogram
@@ -33,6 +34,7 @@ def _check_size(table: Table, options: schemas.DefaultLossOptions, *, direct: bo
 def _run(table: Table, options: schemas.DefaultLossOptions) -> Document:
     _check_size(table, options, direct=False)
     selection = Selection(table)
+    refuse_total(table, "exposure")
     selection.require_valid(["firm_id", "name", "exposure", "recovery", "correlation"])
     selection.require_rows()
     probabilities = default_probabilities(selection, options.measure)
@@ -109,6 +111,7 @@ def _contributions(positions: pl.DataFrame, parts: portfolio.Contributions, meas
 
 def _column_warnings(table: Table, positions: pl.DataFrame) -> Iterator[Notice]:
     """Where the issuer or the recovery may not be the one that the caller meant."""
+    yield from look_alikes([positions["key"].alias("firm_id" if table.has("firm_id") else "name")])
     ignored = table.passed_through
     if ignored and len(positions) > 1 and positions["key"].is_null().all():
         message = "Each row is taken as its own issuer, which diversifies. Name the issuer with columns=firm_id:HEADER."

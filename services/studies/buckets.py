@@ -9,6 +9,7 @@ from obligor import studies
 from schemas.problem import FieldError
 from schemas.studies.common import BucketOptions
 from services.errors import MAX_ERRORS, InvalidInput, TooLarge
+from services.labels import refuse_total
 from services.tables.numbers import is_missing
 from services.upstream import Selection
 
@@ -30,6 +31,7 @@ def read_trades(selection: Selection, options: BucketOptions, period: str, *, ne
     table = selection.table
     optional = ["volume", "maturity", *(["date"] if needs_dates else [])]
     selection.require_valid(["rating", *optional])
+    refuse_total(table, "volume")
     notch = _notches(selection)
     group = notch.replace_strict(_group_of_notch(options.rating_groups), default=None, return_dtype=pl.String)
     selection.leave_out_missing(name for name in optional if table.has(name))

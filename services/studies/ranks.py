@@ -12,6 +12,7 @@ from schemas.base import Notice
 from schemas.studies import ranks as schemas
 from schemas.upstream import UpstreamRow
 from services.errors import InvalidInput
+from services.labels import look_alikes, refuse_total
 from services.operations import Document, TableAnalysis
 from services.tables import Table
 from services.upstream import Selection, prefer_outputs
@@ -27,6 +28,7 @@ Fits = Mapping[str, pl.DataFrame]  # for each model, one row a group
 
 def _run(table: Table, options: schemas.RankOptions) -> Document:
     selection = Selection(table)
+    refuse_total(table, _MARKET)
     has_other = "other_model_score" in table.headers or table.has("other_model_score")
     models = ["model", "other_model"] if has_other else ["model"]
     numbers = [_MARKET, *(f"{model}_score" for model in models)]
@@ -45,6 +47,7 @@ def _run(table: Table, options: schemas.RankOptions) -> Document:
         for part, key in (("by_firm", "firm_id"), ("by_day", "date"))
     }
     warnings = [*_sample_warnings(selection, fits), *_panel_warnings(rows, panels, options.min_observations)]
+    warnings += look_alikes([rows["firm_id"]])
     return {"pooled": _pooled(rows, fits), **selection.account(warnings), **panels}
 
 

@@ -11,6 +11,7 @@ from schemas.base import Notice
 from schemas.studies import spreads as schemas
 from schemas.upstream import UpstreamRow
 from services.errors import InvalidInput
+from services.labels import refuse_total
 from services.operations import Document, TableAnalysis
 from services.simulation import SizeLimit
 from services.studies.buckets import KEYS, keeping, notch_range, period_of, read_trades, splits
@@ -37,6 +38,7 @@ def _run(table: Table, options: schemas.SpreadOptions) -> Document:
     if set(riskier) & set(safer):
         raise InvalidInput(f"riskier ({options.riskier}) and safer ({options.safer}) share a rating.", field="riskier")
     selection = Selection(table)
+    refuse_total(table, "market_spread_bp")
     selection.leave_out_missing(_SPREADS)
     selection.require_valid(_SPREADS)
     market, model = map(pl.col, _SPREADS)

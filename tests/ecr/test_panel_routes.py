@@ -175,6 +175,13 @@ def test_missing_months_and_staggered_dates_are_still_months(client, panel):
         assert (answer["periods_per_year"], codes(answer)) == (12, ["uneven_dates"])
 
 
+@pytest.mark.parametrize(("route", "options"), [("fit", {"split_by": "sector"}), ("attribution", {})])
+@pytest.mark.parametrize(("spelling", "expected"), [(" Energy ", []), ("ENERGY", ["similar_labels"])])
+def test_a_sector_spelt_two_ways_is_trimmed_or_noticed(client, panel, route, options, spelling, expected):
+    frame = panel.with_columns(panel["sector"].clone().scatter(range(0, 3000, 2), spelling))
+    assert codes(post(client, route, frame, **options)) == expected
+
+
 def test_returns_sent_twice_are_noticed(client, panel):
     numbered = panel.with_columns(bond_id=pl.int_range(pl.len()) % 100)
     assert codes(post(client, "attribution", numbered)) == []

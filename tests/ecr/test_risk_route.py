@@ -99,6 +99,20 @@ def test_factor_columns_are_read_as_other_numbers_are(client):
     assert (loaded("1,125"), loaded("1,125", decimal="comma")) == ("ambiguous_table", loaded(1.125))
 
 
+def test_a_factors_column_is_found_in_any_case_but_only_once(client):
+    def answer(frame):
+        return post(client, frame, MODEL, spread_correlation=0.5)
+
+    assert answer(BOOK.rename(str.upper))["volatility"] == answer(BOOK)["volatility"]
+    assert answer(BOOK.with_columns(pl.lit(1).alias("Duration:2Y")))["code"] == "ambiguous_table"
+
+
+def test_a_line_of_totals_is_refused(client):
+    total = BOOK[:1].with_columns(bond_id=pl.lit("Total"), market_value=BOOK["market_value"].sum())
+    problem = post(client, pl.concat([BOOK, total], how="vertical_relaxed"), **SIMPLE)
+    assert [(error["row"], error["field"]) for error in problem["errors"]] == [(8, "market_value")]
+
+
 def test_several_ids_are_no_conflict_and_unread_columns_are_named(client):
     book = BOOK.rename({"bond_id": "ISIN"}).with_columns(CUSIP=pl.lit("X"))
     answer = post(client, book, MODEL, spread_correlation=0.5)
@@ -154,6 +168,7 @@ def test_missing_or_clashing_inputs_are_named(client, frame, model, options, fie
     ("frame", "model", "code"),
     [
         (BOOK.drop("spread_vol_bp"), None, "no_spread_risk"),
+        (BOOK[:2].with_columns(issuer=pl.Series(["Alder Inc", "ALDER INC."])), None, "similar_labels"),
         (BOOK.drop("issuer"), None, "no_issuer"),
         (BOOK.with_columns(issuer=pl.lit("A")), None, "unequal_issuer_volatility"),
         (BOOK.with_columns(oas_bp=0, equity_vol=None), None, "non_positive_spread"),

@@ -113,6 +113,12 @@ def test_the_advice_for_an_id_of_positions_groups_them(post):
     assert (answer["issuers"], answer["ignored_columns"], answer["warnings"]) == (1, ["id"], [])
 
 
+def test_a_line_of_totals_is_refused_but_not_a_firm_called_total(post):
+    table = "name,exposure,pd_physical\nA,1,0.1\nB,2,0.1\n{},{},0.2\n"
+    assert [error["row"] for error in post(table.format("Total", 3), 422)["errors"]] == [3]
+    assert post(table.format("Total", 4))["issuers"] == post(table.format("C", 3))["issuers"] == 3
+
+
 def test_a_status_of_the_callers_own_leaves_no_row_out(post):
     answer = post("exposure,pd_physical,Status\n1,0.1,Performing\n1,0.2,Watch\n")
     assert (answer["expected_loss"], codes(answer)) == (pytest.approx(0.18), ["status_ignored"])
@@ -181,6 +187,7 @@ def test_a_table_with_nothing_usable_is_refused(post, rows):
         ([{"spread_bp": 900}], {"maturity": 5, "measure": "risk_neutral"}, "maturity_not_used"),
         ([{"pd_physical": 0.1, "Parent": "A"}] * 2, {}, "no_issuer"),
         ([{"pd_physical": 0.1, "LGD": 0.9}], {}, "lgd_ignored"),
+        ([{"name": name, "pd_physical": 0.1} for name in ("Alder", "ALDER")], {}, "similar_labels"),
         ([{"pd_physical": 1e-4}], {}, "zero_value_at_risk"),
         ([{"pd_physical": 0.1}] * 50, {"confidence": 0.995, "correlation": 0}, "few_tail_scenarios"),
         ([{"pd_physical": 0.1}, {"pd_physical": 1e-11, "exposure": 1e9}], {"confidence": 0.95}, "rare_defaults"),

@@ -256,3 +256,11 @@ def test_a_batchs_status_stands_before_the_callers_own(client, post, study):
 def test_a_vendors_mark_for_no_rating_is_unrated(post, rating):
     rows = post("spread-comparison", [TRADE, TRADE | {"rating": rating}])["rows"]
     assert [(entry["reason"], entry["first_rows"]) for entry in rows["left_out"]] == [("unrated", [2])]
+
+
+@pytest.mark.parametrize("study", ["convexity-bias", "spread-comparison", "rank-correlation"])
+def test_a_line_of_totals_is_refused(post, study):
+    rows = [
+        TRADE | {"bond": bond, "volume": k, "market_spread_bp": 50 * k} for k, bond in enumerate(["A", "B", "Total"], 1)
+    ]
+    assert [error["row"] for error in post(study, rows, 422)["errors"]] == [3]
