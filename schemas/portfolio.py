@@ -60,14 +60,7 @@ class Position(BalanceSheet, _Holding):
     asset_value: f.AssetValue | None = None
     asset_vol: f.AssetVol | None = None
     rate: f.Rate | None = None
-    maturity: Annotated[
-        f.Maturity | None,
-        quantity(
-            Unit.YEARS,
-            "With firm inputs, when the debt is due and so the probability's horizon; `horizon` if left out",
-            synonyms=("time_to_maturity", "maturity_years"),
-        ),
-    ] = None
+    maturity: f.Maturity = 1.0
     payout_rate: f.PayoutRate = 0.0
     asset_risk_premium: f.AssetRiskPremium | None = None
     method: Method = "two_equation"

@@ -34,7 +34,7 @@ class Probabilities:
 
 def default_probabilities(selection: Selection, asked: Measure | None) -> Probabilities:
     """Refuses the table if a row in use has no source for one: leaving an exposure out would understate the risk."""
-    table = selection.table
+    table = selection.table = _without_default_maturity(selection.table)
     found = Probabilities(asked or _natural_measure(table), np.full(len(table), np.nan))
     name = f"pd_{found.measure}"
 
@@ -67,6 +67,14 @@ def default_probabilities(selection: Selection, asked: Measure | None) -> Probab
         found.warnings.append(Notice(code="risk_neutral", message=message))
     found.warnings += _horizon_warnings(table, selection.used, from_spread, from_firm)
     return found
+
+
+def _without_default_maturity(table: Table) -> Table:
+    """Where no maturity is given at all, firms are priced to `horizon`."""
+    if "maturity" in table.headers or "maturity" not in table.defaults_used:
+        return table
+    frame = table.frame.with_columns(maturity=pl.lit(None, pl.Float64))
+    return replace(table, frame=frame, defaults_used={**table.defaults_used, "maturity": None})
 
 
 def _horizon_warnings(table: Table, used: Mask, from_spread: Mask, from_firm: Mask) -> Iterator[Notice]:
