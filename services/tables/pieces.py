@@ -41,7 +41,7 @@ def unique_headers(cells: Sequence[str]) -> tuple[list[str], list[str]]:
     headers: dict[str, None] = {}
     unnamed = []
     for position, cell in enumerate(cells, 1):
-        name = base = cell.strip() or f"column_{position}"
+        name = base = usable_name(cell.strip()) if cell.strip() else f"column_{position}"
         repeat = 0
         while name in headers or (name != cell.strip() and name in cells):
             repeat += 1
@@ -50,6 +50,11 @@ def unique_headers(cells: Sequence[str]) -> tuple[list[str], list[str]]:
         if not cell.strip():
             unnamed.append(name)
     return list(headers), unnamed
+
+
+def usable_name(name: str) -> str:
+    """polars takes `*` and `^...$` for patterns, and numbers a column that has no name."""
+    return f"column_{name}" if name in ("", "*") or (name[0], name[-1]) == ("^", "$") else name
 
 
 def empty_rows(cells: pl.DataFrame) -> pl.Series:

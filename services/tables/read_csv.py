@@ -1,9 +1,9 @@
 """Delimited text."""
 
 import csv
-import io
 import itertools
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import IO
@@ -25,6 +25,8 @@ from services.tables.reading import Reading
 
 PIECE_BYTES = 4 * 2**20
 _HEAD_BYTES = 2**18
+# polars would take a block that starts so for zlib, or drop its first letter as a byte-order mark.
+_MISLEADING_STARTS = (b"x^", b"x\x01", b"x\xda", b"\xef\xbb\xbf")
 _SEPARATOR_LINE = re.compile(rb'"?sep=([ -~\t])"?[,;\t]*(\r\n|\r|\n)', re.IGNORECASE)
 
 
@@ -34,6 +36,7 @@ class _Dialect:
     title_lines: list[list[str]]
     header: list[str]
     start: int  # of the first row, in bytes
+    usual_width: int  # of the first rows
 
 
 def csv_pieces(file: IO[bytes], reading: Reading, limits: Limits) -> Iterator[Piece]:
@@ -43,6 +46,9 @@ def csv_pieces(file: IO[bytes], reading: Reading, limits: Limits) -> Iterator[Pi
     file.seek(dialect.start)
     for block in _blocks(file):
         cells = _parse_regular(block, dialect.separator, headers)
+        if cells is None and b'"' not in block:  # perhaps only for its blank lines or its line ending
+            block = b"\n".join(filter(None, block.splitlines()))
+            cells = _parse_regular(block, dialect.separator, headers)
         if cells is None:
             cells = _parse_irregular(block, dialect, headers, limits)
         origin: Origin = "semicolon_csv" if dialect.separator == ";" else "csv"
@@ -62,11 +68,13 @@ def _sniff(head: bytes, reading: Reading) -> _Dialect:
         if records:
             position, fit = find_header(records, reading)
             header, rows = records[position], records[position + 1 :]
-            # A separator at the end of every row, though not of the header, is an empty column.
-            if rows and all(len(row) == len(header) + 1 and not row[-1].strip() for row in rows):
+            widths = Counter(map(len, rows))
+            usual_width = max([len(header), *widths], key=widths.__getitem__)
+            # A separator at the end of the rows, though not of the header, is an empty column.
+            if usual_width == len(header) + 1 and not any(row[-1].strip() for row in rows if len(row) == usual_width):
                 header = [*header, ""]
             start = skipped + sum(map(len, lines[: ends[position]]))
-            found.append((fit, _Dialect(separator, records[:position], header, start)))
+            found.append((fit, _Dialect(separator, records[:position], header, start, usual_width)))
     if not found:
         raise UnreadableTable("The body has no header line. Send a table.", field="body")
     dialect = max(found, key=lambda entry: entry[0])[1]
@@ -119,6 +127,9 @@ def _parse_regular(block: bytes, separator: str, headers: list[str]) -> pl.DataF
     """The fast way, for a block whose every line is a full row."""
     if b"\r" in block and block.count(b"\r") != block.count(b"\r\n"):
         return None
+    # polars gives every blank line a full row of cells.
+    if block.startswith(_MISLEADING_STARTS) or (len(headers) > 20 and block.count(b"\n") * len(headers) > len(block)):
+        return None
     quoted = b'"' in block
     if quoted and f'{separator} "'.encode() in block:
         return None
@@ -137,18 +148,36 @@ def _parse_irregular(block: bytes, dialect: _Dialect, headers: list[str], limits
     """Row by row. One with too few or too many cells is marked, since its values may have shifted."""
     width = len(headers)
     named_width = max(position for position, cell in enumerate(dialect.header, 1) if cell.strip())
-    text = io.StringIO(block.decode(), newline="")
     rows: list[list[str | None]] = []
-    try:
-        for cells in csv.reader(text, delimiter=dialect.separator, skipinitialspace=True, strict=True):
-            if any(cells):
-                fault = None
-                if not named_width <= len(cells) <= width and any(map(str.strip, cells)):
-                    fault = f"The line has {len(cells)} cells, and the header {named_width}."
-                    fault += " Quote a cell that holds the separator." if len(cells) > width else ""
-                rows.append([*(cell or None for cell in cells[:width]), *[None] * (width - len(cells)), fault])
-                limits.check_shape(len(rows), width)
-    except csv.Error as error:
-        detail = f"The CSV is truncated or corrupt ({error}). Look for a quote that is not closed."
-        raise UnreadableTable(detail, field="body") from None
+    for cells, fault in _records(block, dialect.separator):
+        if any(cells):
+            # Separators at the end may come and go, but not so as to make up for a cell that is missing.
+            is_whole = named_width <= len(cells) <= width and (
+                len(cells) in (width, dialect.usual_width) or cells[named_width - 1].strip()
+            )
+            if not (fault or is_whole) and any(map(str.strip, cells)):
+                fault = f"The line has {len(cells)} cells, and should have {width}."
+                fault += " Quote a cell that holds the separator." if len(cells) > width else ""
+            rows.append([*(cell or None for cell in cells[:width]), *[None] * (width - len(cells)), fault])
+            limits.check_shape(len(rows), width)
     return pl.DataFrame(rows, schema=dict.fromkeys([*headers, ROW_FAULT], pl.String), orient="row")
+
+
+def _records(block: bytes, separator: str) -> Iterator[tuple[list[str], str | None]]:
+    """Each record's cells, and its fault. A misplaced quote spoils only the line on which its record starts."""
+    lines = block.splitlines(keepends=True)
+    start = 0
+    while start < len(lines):
+        first = start
+        rest = (lines[i].decode() for i in range(first, len(lines)))
+        reader = csv.reader(rest, delimiter=separator, skipinitialspace=True, strict=True)
+        try:
+            for cells in reader:
+                yield cells, None
+                start = first + reader.line_num
+        except csv.Error:
+            line = lines[start].decode()
+            if not line.endswith(("\n", "\r")) and line.count('"') % 2:
+                raise UnreadableTable("The CSV is truncated: it ends inside a quoted cell.", field="body") from None
+            yield line.rstrip("\r\n").split(separator), "The line has a quote that does not close at the end of a cell."
+            start += 1

@@ -15,7 +15,7 @@ from pydantic_core import from_json, to_json
 
 from services.errors import InvalidInput, UnreadableTable
 from services.tables.formats import Limits
-from services.tables.pieces import ROW_FAULT, Piece, as_mixed
+from services.tables.pieces import ROW_FAULT, Piece, as_mixed, usable_name
 
 SLICE_BYTES = 2**18
 _LONGEST_ROW_BYTES = 2**24
@@ -30,7 +30,7 @@ def json_pieces(file: IO[bytes], limits: Limits) -> Iterator[Piece]:
             rows = [row if isinstance(row, dict) else _NOT_AN_OBJECT for row in rows]
         names = dict.fromkeys(itertools.chain.from_iterable(rows))
         limits.check_shape(len(rows), len(names))
-        columns = [_series(name, [row.get(name) for row in rows]) for name in names]
+        columns = [_series(usable_name(name), [row.get(name) for row in rows]) for name in names]
         if not columns or ROW_FAULT in names:
             faults = [row[ROW_FAULT] if row is _NOT_AN_OBJECT else None for row in rows]
             columns = [*(c for c in columns if c.name != ROW_FAULT), pl.Series(ROW_FAULT, faults, pl.String)]
@@ -40,7 +40,8 @@ def json_pieces(file: IO[bytes], limits: Limits) -> Iterator[Piece]:
 def _slices(file: IO[bytes]) -> Iterator[list[Any]]:
     text = file.read(SLICE_BYTES).lstrip()
     if not text.startswith(b"["):
-        raise InvalidInput("A JSON table must be an array of objects, one for each row.", field="body")
+        detail = 'A JSON table must be an array of objects, one for each row. From pandas, use orient="records".'
+        raise InvalidInput(detail, field="body")
     while more := file.read(max(SLICE_BYTES, len(text) // 2)):
         # A cut inside a string or a nested value does not parse, so one that parses is between rows.
         for cut in reversed(

@@ -5,35 +5,50 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
+from xml.etree.ElementTree import ParseError
 
 import fastexcel
+import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from services.errors import AmbiguousTable, InvalidInput, UnreadableTable
+from services.tables import sheet_xml
 from services.tables.formats import BLOCK_BYTES, Limits
 from services.tables.numbers import LIKE_THOUSANDS
 from services.tables.pieces import HEADER_SEARCH_LINES, Piece, empty_rows, find_header, unique_headers
 from services.tables.reading import Reading
 
 _FILLED_CELL = re.compile(rb"""\br=["']([A-Za-z]{1,3})(\d{1,9})["'][^<>/]*>""")
-_ERROR_CELL = re.compile(rb"""t=["']e["']""")
+_CORRUPT = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, KeyError, ParseError)
 
 
 def xlsx_pieces(body: bytes, reading: Reading, limits: Limits) -> Iterator[Piece]:
     try:
-        workbook = fastexcel.read_excel(_checked(body, limits))
-        name = _choose_sheet(workbook, reading)
-        cells, numbers = _cells(workbook, name)
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, fastexcel.FastExcelError):
+        yield _piece(_checked(body, limits), reading)
+    except (*_CORRUPT, fastexcel.FastExcelError, pl.exceptions.PanicException):
         raise UnreadableTable("The workbook is truncated or corrupt, or is not xlsx.", field="body") from None
+
+
+def _piece(body: bytes, reading: Reading) -> Piece:
+    workbook, archive = fastexcel.read_excel(body), zipfile.ZipFile(io.BytesIO(body))
+    name = _choose_sheet(workbook, reading)
+    merged = list(sheet_xml.merged_down(archive, name))
+    cells, numbers = _cells(workbook, name, merged)
     if cells.is_empty():
         raise UnreadableTable(f"Sheet {name} is empty.", field="sheet")
     lines = _first_lines(cells)
     position, _ = find_header(lines, reading)
     headers, unnamed = unique_headers(lines[position])
     below = zip(cells[position + 1 :], numbers[position + 1 :], headers, strict=True)
-    rows = pl.DataFrame([_column(text, values).alias(header) for text, values, header in below])
-    yield Piece(rows, "typed", lines[:position], unnamed)
+    columns = [_column(text, values).alias(header) for text, values, header in below]
+    # A cell shown as 5% holds 0.05, which must not be divided again.
+    in_percent = [i for i, header in enumerate(headers) if reading.takes_as_percent(header)]
+    if in_percent and (shown := sheet_xml.with_percents_as_text(archive)):
+        cells, numbers = (grid[position + 1 :] for grid in _cells(fastexcel.read_excel(shown), name, merged))
+        for i in in_percent:
+            columns[i] = _column(cells.to_series(i), numbers.to_series(i)).alias(headers[i])
+    return Piece(pl.DataFrame(columns), "typed", lines[:position], unnamed)
 
 
 def _checked(body: bytes, limits: Limits) -> bytes:
@@ -48,28 +63,12 @@ def _checked(body: bytes, limits: Limits) -> bytes:
                 while block := file.read(BLOCK_BYTES):
                     if found := _FILLED_CELL.findall(tail + block):
                         letters, numbers = zip(*found, strict=True)
-                        columns = max(columns, *map(_column_number, set(letters)))
+                        columns = max(columns, *map(sheet_xml.column_number, set(letters)))
                         rows = max(rows, *map(int, set(numbers)))
                         limits.check_shape(rows - HEADER_SEARCH_LINES, columns)
-                        has_errors |= bool(_ERROR_CELL.search(tail + block))
+                        has_errors |= sheet_xml.may_hide_faults(tail + block)
                     tail = block[-200:]
-        return _with_errors_as_text(archive) if has_errors else body
-
-
-def _with_errors_as_text(archive: zipfile.ZipFile) -> bytes:
-    """fastexcel reads #DIV/0! as an empty cell, which would quietly take the input's default."""
-    copy = io.BytesIO()
-    with zipfile.ZipFile(copy, "w") as rewritten:
-        for entry in archive.infolist():
-            content = archive.read(entry)
-            rewritten.writestr(
-                entry.filename, _ERROR_CELL.sub(b't="str"', content) if "worksheets/" in entry.filename else content
-            )
-    return copy.getvalue()
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters.upper())))
+        return sheet_xml.with_faults_as_text(archive) if has_errors else body
 
 
 def _choose_sheet(workbook: fastexcel.ExcelReader, reading: Reading) -> str:
@@ -95,20 +94,34 @@ def _choose_sheet(workbook: fastexcel.ExcelReader, reading: Reading) -> str:
     return best[0]
 
 
-def _cells(workbook: fastexcel.ExcelReader, name: str) -> tuple[pl.DataFrame, pl.DataFrame]:
+def _cells(
+    workbook: fastexcel.ExcelReader, name: str, merged: list[tuple[int, int, int]]
+) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Every cell as text, and the number cells as numbers, since fastexcel's text rounds them to nine places."""
-    text, floats, flags = (
-        pl.DataFrame(workbook.load_sheet(name, header_row=None, dtypes=dtype))
-        for dtype in ("string", "float", "boolean")
-    )
+    sheets = (workbook.load_sheet(name, header_row=None, skip_rows=0, dtypes=d) for d in ("string", "float", "boolean"))
+    sheet = next(sheets)
+    names = {column.absolute_index: column.name for column in sheet.selected_columns}
+    text = pl.DataFrame(sheet)
+    filled = ~empty_rows(text)
+    text, floats, flags = (_unmerged(grid, names, merged) for grid in (text, *map(pl.DataFrame, sheets)))
     # Read as floats, text and flags give numbers too; read as flags, text gives null.
     numbers = [
         exact.set(flag.is_null() | shown.cast(pl.Float64, strict=False).is_null(), None)
         for shown, exact, flag in zip(text, floats, flags, strict=True)
     ]
     text = text.select(pl.all().str.replace(r"^(\d{4}-\d\d-\d\d) 00:00:00$", "$1"))
-    filled = ~empty_rows(text)
     return text.filter(filled), pl.DataFrame(numbers).filter(filled)
+
+
+def _unmerged(cells: pl.DataFrame, names: dict[int, str], merged: list[tuple[int, int, int]]) -> pl.DataFrame:
+    """A cell that is merged over several rows counts for each."""
+    sources: dict[str, NDArray[np.int64]] = {}
+    for column, first, last in merged:
+        if name := names.get(column):
+            if name not in sources:
+                sources[name] = np.arange(len(cells))
+            sources[name][first : last + 1] = first
+    return cells.with_columns(cells[name].gather(rows) for name, rows in sources.items())
 
 
 def _column(text: pl.Series, numbers: pl.Series) -> pl.Series:

@@ -112,6 +112,12 @@ class Reading:
                 raise InvalidInput(f"{name} cannot be in percent: its unit is {self.columns[name].unit}.", field=name)
         return names
 
+    def takes_as_percent(self, header: str) -> bool:
+        """Whether a column under this header would be an input in percent."""
+        name = self._meaning(header)
+        chosen = {fold(entry) for entry in self.options.percent or ()}
+        return name is not None and (says_percent(header) or not chosen.isdisjoint((fold(name), fold(header))))
+
     @cached_property
     def _names(self) -> dict[str, str]:
         synonyms = {fold(s): c.name for c in self.columns.values() for s in c.schema.get("x-synonyms", ())}

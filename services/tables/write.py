@@ -114,7 +114,9 @@ def _xlsx(frames: Iterable[pl.DataFrame]) -> Iterator[bytes]:
                 if not row:
                     sheet.set_column(0, frame.width - 1, 16)
                     sheet.write_row(0, 0, frame.columns, workbook.add_format({"bold": True}))
-                for cells in _flat(frame).with_columns(cs.time().cast(pl.String)).iter_rows():
+                long_ids = [s.name for s in frame if s.dtype.is_integer() and (s.cast(pl.Float64).abs() >= 1e15).any()]
+                as_strings = cs.time() | cs.by_name(long_ids)  # Excel keeps 15 digits of a number
+                for cells in _flat(frame).with_columns(as_strings.cast(pl.String)).iter_rows():
                     row += 1
                     sheet.write_row(row, 0, cells)
         yield from _read_blocks(path)
