@@ -13,6 +13,7 @@ from services.errors import NotAcceptable, TooLarge, UnreadableTable, Unsupporte
 
 BLOCK_BYTES = 2**20
 MAX_COLUMNS = 1000
+END_OF_STREAM = b"\xff\xff\xff\xff\x00\x00\x00\x00"  # Arrow's
 
 
 class Format(StrEnum):

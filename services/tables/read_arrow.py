@@ -9,7 +9,7 @@ import polars as pl
 from polars.datatypes import DataTypeClass
 
 from services.errors import UnreadableTable
-from services.tables.formats import Format, Limits
+from services.tables.formats import END_OF_STREAM, Format, Limits
 from services.tables.pieces import Piece, usable_name
 
 _DECODER = Path(__file__).with_name("decode_arrow.py")
@@ -17,6 +17,8 @@ _PERIOD_UNITS = {'{"freq":"D"}': "d", '{"freq":"M"}': "mo", '{"freq":"Q-DEC"}': 
 
 
 def arrow_pieces(body: bytes, format: Format, limits: Limits) -> Iterator[Piece]:
+    if format == Format.ARROW_STREAM and not body.endswith(END_OF_STREAM):  # cut between batches, it would still read
+        raise UnreadableTable("The Arrow stream is truncated, or its writer was not closed.", field="body")
     unpacked = 0
     try:
         for cells in _decoded(body, format, limits):

@@ -175,9 +175,9 @@ def _records(block: bytes, separator: str) -> Iterator[tuple[list[str], str | No
             for cells in reader:
                 yield cells, None
                 start = first + reader.line_num
-        except csv.Error:
-            line = lines[start].decode()
-            if not line.endswith(("\n", "\r")) and line.count('"') % 2:
-                raise UnreadableTable("The CSV is truncated: it ends inside a quoted cell.", field="body") from None
-            yield line.rstrip("\r\n").split(separator), "The line has a quote that does not close at the end of a cell."
+        except csv.Error as error:
+            if "end of data" in str(error) and not block.endswith((b"\n", b"\r")):
+                raise UnreadableTable("The CSV is truncated, or a quote is not closed.", field="body") from None
+            cells = lines[start].decode().rstrip("\r\n").split(separator)
+            yield cells, "The line has a quote that does not close at the end of a cell."
             start += 1

@@ -12,13 +12,12 @@ import xlsxwriter
 from pydantic_core import from_json
 
 from services.errors import NotAcceptable
-from services.tables.formats import BLOCK_BYTES, Format
+from services.tables.formats import BLOCK_BYTES, END_OF_STREAM, Format
 from services.tables.pieces import MIXED, as_text, json_text
 
 XLSX_MAX_ROWS = 1_048_575
 _FORMULA = r"^\s*[=@+\-]|^[\t\r]"
 _SIGNED_NUMBER = r"^\s*[-+][0-9.,]*([eE][-+]?[0-9]+)?%?$"
-_END_OF_STREAM = b"\xff\xff\xff\xff\x00\x00\x00\x00"
 
 
 def write_table(frame: pl.DataFrame, format: Format) -> bytes:
@@ -126,10 +125,10 @@ def _arrow(frames: Iterable[pl.DataFrame], format: Format) -> Iterator[bytes]:
     oldest = pl.CompatLevel.oldest()  # plain strings, which every Arrow library reads
     if format == Format.ARROW_STREAM:
         for position, frame in enumerate(frames):
-            stream = frame.write_ipc_stream(None, compat_level=oldest).getvalue().removesuffix(_END_OF_STREAM)
+            stream = frame.write_ipc_stream(None, compat_level=oldest).getvalue().removesuffix(END_OF_STREAM)
             # Each stream opens with its schema: a marker, a length, and that many bytes.
             yield stream[8 + int.from_bytes(stream[4:8], "little") :] if position else stream
-        yield _END_OF_STREAM
+        yield END_OF_STREAM
         return
     with tempfile.TemporaryDirectory() as folder:
         parts: list[Path] = []

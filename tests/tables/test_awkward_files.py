@@ -8,7 +8,7 @@ import pandas as pd
 import polars as pl
 import pytest
 
-from services.tables import Format
+from services.tables import Format, write_pieces
 
 ROUTE = "/v1/merton/calibrate/batch"
 FIRM = {"equity": 3.0, "equity_vol": 0.8, "debt": 10.0, "rate": 0.05}
@@ -105,3 +105,19 @@ def test_blank_lines_under_a_wide_header(client):
 def test_the_content_types_charset(client):
     body = (HEADER + "Łódź,3,0.8,10,0.05\n").encode("cp1250")
     assert answer(client, body, "id", headers={"Content-Type": "text/csv; charset=windows-1250"}) == [("Łódź",)]
+
+
+def test_a_corrupt_count_in_parquet_does_not_end_the_process(client):
+    body = written(lambda file: pl.DataFrame([FIRM] * 11 + [{}]).write_parquet(file, compression="uncompressed"))
+    corrupt = body.replace(b",\x15\x18", b",\x15K")  # each page's 12 values, as Thrift writes them, become -38
+    assert corrupt != body
+    assert client.post(ROUTE, content=corrupt).json()["code"] == "unreadable_table"
+
+
+def test_an_arrow_stream_cut_between_batches_is_refused(client):
+    *batches, _, _ = write_pieces([pl.DataFrame([FIRM])] * 3, Format.ARROW_STREAM)
+    assert client.post(ROUTE, content=b"".join(batches)).json()["code"] == "unreadable_table"
+
+
+def test_a_csv_cut_inside_a_cell_of_several_lines_is_refused(client):
+    assert client.post(ROUTE, content=HEADER + 'A,3,0.8,10,0.05\n"Two\nlin').json()["code"] == "unreadable_table"
