@@ -12,7 +12,7 @@ export class Problem extends Error {
 
 /** The response to a call below /v1. A file is sent as it is, and any other body as JSON. */
 export async function request(path, { query = {}, body, method = body ? "POST" : "GET", accept, signal } = {}) {
-  const options = new URLSearchParams(Object.entries(query).filter(([, value]) => value !== undefined));
+  const options = new URLSearchParams(Object.entries(query).filter(([, value]) => (value ?? null) !== null));
   const isFile = body instanceof Blob;
   const headers = { Accept: accept ?? "application/json" };
   // A browser guesses a file's type from its name. The server does better from its content.

@@ -32,11 +32,12 @@ export function chart(title, traces, { x = {}, y = {}, marks = [], height = 270,
   node.style.height = `${height}px`;
   const data = traces.map((trace) => ({ ...trace, name: escaped(trace.name), hovertext: trace.hovertext?.map(escaped) }));
   const whole = {
+    template: {},
     height,
-    margin: { l: 8, r: 12, t: 22, b: 8 },
+    margin: { l: 0, r: 24, t: 6, b: 0 },
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: MUTED },
     xaxis: axis({ showgrid: false, showline: true, ticks: "outside", ...x }),
-    yaxis: axis({ ticklabelstandoff: 6, ...y }),
+    yaxis: axis({ showline: false, ticks: "", ticklabelstandoff: 6, nticks: 7, ...y }),
     showlegend: traces.length > 1,
     legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", font: { color: COLOURS.ink } },
     hovermode: "x unified",

@@ -50,7 +50,7 @@ export class Form {
   /** Gives the messages in the form's own words. An error of a row, or of no field here, goes beside the file. */
   showErrors(errors) {
     const messages = errors.slice(0, MOST_ERRORS).map(({ field: name, row, message }) => {
-      const field = row ? null : this.field(name);
+      const field = row ? null : this.field(name?.split(".")[0]);
       const text = field ? field.reword(message) : `${row ? `Row ${row}: ` : ""}${message}`;
       (field ?? this.field("file"))?.addError(text);
       return text;
@@ -152,13 +152,13 @@ class Field {
 
   /** The API names its own field and speaks in decimals; the reader sees a label, and typed a percentage. */
   reword(message) {
-    const subject = message.match(/^(\w+)(\[\d+\]|\.\d+)? (?=must|is )/);
+    const subject = message.match(/^(\w+)(\.\d+)? (?=must|is )/);
     if (subject?.[1] !== this.name) return message;
     let rest = message.slice(subject[0].length);
     if (this.unit === "%") {
       rest = rest
         .replace(/ It looks like a percentage.*/, "")
-        .replace(/(?<=(?:most|least|above|below|under) )-?\d+(\.\d+)?(e-?\d+)?/g, (bound) => `${plain(100 * bound)}%`);
+        .replace(/(?<=(?:most|least|above|below|under|than|equal to) )-?\d+(\.\d+)?(e-?\d+)?/g, (bound) => `${plain(100 * bound)}%`);
     }
     return `${this.label} ${rest}`;
   }

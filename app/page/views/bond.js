@@ -83,7 +83,7 @@ function betaChart(curves, oas_bp, { beta_rate, beta_equity }) {
   return chart("Betas by spread", traces, axes, note("Fitted to published betas of returns from 1996 to 2002."));
 }
 
-function densityChart({ density, thresholds, p99_bp, probability_zero }, oas_bp, horizon) {
+function densityChart({ density, thresholds, p01_bp, p99_bp, probability_zero }, oas_bp, horizon) {
   const curve = {
     ...line("Density", density, "oas_bp", "density_per_bp", COLOURS.blue),
     fill: "tozeroy",
@@ -91,11 +91,11 @@ function densityChart({ density, thresholds, p99_bp, probability_zero }, oas_bp,
     hovertext: density.map((point) => `${f.probability(point.probability_above)} above ${f.bp(point.oas_bp)}`),
     hoverinfo: "text",
   };
-  const end = 1.15 * Math.max(p99_bp, oas_bp);
-  const watched = thresholds.filter(({ threshold_bp }) => threshold_bp < end);
+  const [start, end] = [0.7 * Math.min(p01_bp, oas_bp), 1.15 * Math.max(p99_bp, oas_bp)];
+  const watched = thresholds.filter(({ threshold_bp }) => start < threshold_bp && threshold_bp < end);
   const marks = [[oas_bp, "Today"], ...watched.map(({ threshold_bp }) => [threshold_bp, "Watched"])];
-  const x = { ...BP, title: "Option-adjusted spread", range: [0, end] };
-  const y = { title: "Probability density", showticklabels: false, rangemode: "tozero" };
+  const x = { ...BP, title: "Option-adjusted spread", range: [start, end] };
+  const y = { title: "Probability density", showticklabels: false, showgrid: false, rangemode: "tozero" };
   const atZero = probability_zero > 0 ? ` The chance of ending at zero is ${f.probability(probability_zero)}.` : "";
   const remark = note(`Equity risk only: no default, rate moves or market-wide spread moves.${atZero}`);
   return chart(`Spread distribution in ${horizon}`, [curve], { x, y, marks, hovermode: "x" }, remark);

@@ -8,6 +8,8 @@ import { View } from "../view.js";
 
 const TABULATED = [1, 2, 3, 5, 7, 10, 15, 20];
 const PLOTTED = Array.from({ length: 80 }, (_, index) => (index + 1) / 4);
+const MATURITY = { title: "Maturity, years", rangemode: "tozero" };
+const DOTTED = { dash: "dot", width: 1.5 };
 
 const GROUPS = [
   {
@@ -24,14 +26,14 @@ const GROUPS = [
   {
     legend: "Merton",
     fields: [
-      { name: "payout_rate", label: "Payout rate", unit: "%", placeholder: "0" },
+      { name: "payout_rate", label: "Payout rate", unit: "%", value: "4", placeholder: "0" },
       { name: "recovery", label: "Recovery", unit: "%", placeholder: "assets" },
     ],
   },
   {
     legend: "Leland-Toft",
     fields: [
-      { name: "dividend_yield", label: "Dividend yield", unit: "%", placeholder: "0" },
+      { name: "dividend_yield", label: "Dividend yield", unit: "%", value: "2", placeholder: "0" },
       { name: "issue_maturity", label: "New bonds' maturity", unit: "years", placeholder: "8.5" },
       { name: "tax_rate", label: "Tax rate", unit: "%", placeholder: "15" },
       { name: "default_cost", label: "Default cost", unit: "%", placeholder: "15" },
@@ -82,11 +84,10 @@ async function calculate({ maturity, payout_rate, recovery, ...rest }, run) {
   ];
 }
 
-const MATURITY = { title: "Maturity, years", rangemode: "tozero" };
-
 function spreadChart(models) {
   const traces = models.map(([name, { points }, colour]) => line(name, points, "maturity", "spread_bp", colour));
-  return chart("Spread by maturity", traces, { x: MATURITY, y: { ...BP, rangemode: "tozero" } });
+  const remark = note("Of a zero-coupon bond under Merton, and of a new coupon bond under Leland-Toft.");
+  return chart("Spread by maturity", traces, { x: MATURITY, y: { ...BP, rangemode: "tozero" } }, remark);
 }
 
 function probabilityChart(models) {
@@ -94,11 +95,10 @@ function probabilityChart(models) {
     line(name, points, "maturity", "pd_physical", colour),
     { ...line(`${name}, risk-neutral`, points, "maturity", "pd_risk_neutral", colour, DOTTED), showlegend: false },
   ]);
-  const title = "Cumulative default probability: physical, and risk-neutral dotted";
-  return chart(title, traces, { x: MATURITY, y: { ...PERCENT, rangemode: "tozero" } });
+  const title = "Default probability by maturity";
+  const remark = note("Cumulative. Solid lines are physical, and dotted ones risk-neutral.");
+  return chart(title, traces, { x: MATURITY, y: { ...PERCENT, rangemode: "tozero" } }, remark);
 }
-
-const DOTTED = { dash: "dot", width: 1.5 };
 
 function keyFigures(models, horizon) {
   const rows = [
@@ -111,7 +111,7 @@ function keyFigures(models, horizon) {
     ["Default probability, physical", (model) => f.probability(model.pd_physical)],
     ["Default probability, risk-neutral", (model) => f.probability(model.pd_risk_neutral)],
   ];
-  const remark = note("Merton's firm defaults only at maturity; Leland-Toft's whenever its assets touch the boundary.");
+  const remark = note("Merton's firm defaults only at maturity; Leland-Toft's at the boundary.");
   return card(`Key figures at ${horizon}`, sideBySide("Key figures", models, rows), remark);
 }
 

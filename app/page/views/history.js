@@ -20,7 +20,7 @@ const SAMPLING = [
   ["month", "Monthly"],
   ["quarter", "Quarterly"],
   ["year", "Yearly"],
-  ["", "Every date"],
+  ["date", "Every date"],
 ];
 const SERIES = [
   ["Asset volatility", "asset_vol", COLOURS.blue],
@@ -128,14 +128,13 @@ async function stored({ firm_id, model, from, to, every }, run, view) {
   const path = `firms/${encodeURIComponent(firm_id)}`;
   const rows = await call(`${path}/history`, { query: { model, from, to }, signal });
   if (!rows.length) return el("p.empty", `${firm_id} has no equity values${from || to ? " between these dates" : ""}.`);
+  const [latest] = (await call(`${path}/calibrations`, { query: { model, limit: 1 }, signal })).calibrations;
+  run.warn(latest?.warnings ?? []);
 
   async function calibrate(values, next) {
     next.progress("Calibrating");
-    // The options of the last calibration hold, or this one would quietly replace them with the defaults.
-    const { calibrations } = await call(`${path}/calibrations`, { query: { model, limit: 1 } });
-    const settings = Object.entries(calibrations[0]?.settings ?? {}).filter(([, value]) => value !== null);
-    const query = { ...Object.fromEntries(settings), model };
-    next.warn((await call(`${path}/calibrations`, { method: "POST", query })).warnings);
+    // The last calibration's settings hold, or this one would quietly replace them with the defaults.
+    await call(`${path}/calibrations`, { method: "POST", query: { ...latest?.settings, model } });
     return view.calculate(values, next);
   }
 
@@ -196,7 +195,7 @@ function reversion(tests, run) {
   }
   const ifReverting = (test) => (test?.p_value <= 0.1 ? test : null);
   const rows = [
-    ["p-value", (test) => f.pValue(test?.p_value)],
+    ["P-value", (test) => f.pValue(test?.p_value)],
     ["DF-GLS statistic", (test) => f.number(test?.statistic)],
     ["Critical value at 5%", (test) => f.number(test?.critical_values.p05)],
     ["Long-run level", (test) => f.percent(ifReverting(test)?.long_run_level)],

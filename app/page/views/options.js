@@ -38,7 +38,7 @@ const GROUPS = [
       { name: "maturity", label: "Maturity", unit: "years", value: "5", placeholder: "5" },
       { name: "recovery", label: "Recovery", unit: "%", value: "40", placeholder: "40", doubtBelow: 1 },
       { name: "equity", label: "Equity value", value: "4,000" },
-      { name: "debt", label: "Debt", value: "3,000", hint: "Give equity and debt for the anchored model." },
+      { name: "debt", label: "Debt", value: "1,500", hint: "Give equity and debt for the anchored model." },
     ],
   },
 ];

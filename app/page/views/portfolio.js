@@ -1,10 +1,10 @@
 // A file of firms: each calibrated, then the loss from their defaults. Both steps run as jobs.
 
 import { exampleFile, request, runJob } from "../api.js";
-import { chart, COLOURS, PERCENT } from "../chart.js";
 import { button, el } from "../dom.js";
 import * as f from "../format.js";
-import { card, figures, halves, note } from "../parts.js";
+import { lossResults } from "../loss.js";
+import { card, note } from "../parts.js";
 import { RowStore, rowTable } from "../rows.js";
 import { View } from "../view.js";
 
@@ -86,7 +86,10 @@ async function calculate({ file, maturity, rate, columns, percent, sheet, ...sim
     onProgress: ({ status, rows: total, progress }) =>
       run.progress(status === "queued" ? "Waiting in the queue" : `Calibrating ${f.counted(total, "row")}`, progress),
   });
-  const table = await rowsCard(job, rows, run);
+  run.progress("Fetching the results");
+  const response = await request(`jobs/${job.id}/result`, { signal: run.signal });
+  const read = new Map(pairs(response.headers.get("X-Columns-Read")));
+  const table = await rowsCard(job, response, read, rows, run);
   const loss = job.rows > job.rows_failed && (await run.attempt("Loss", simulate(job, simulation, rows, run)));
   if (job.rows_failed) {
     const lost = loss ? ` The loss leaves out their exposure of ${f.money(loss.exposure_left_out)}.` : "";
@@ -95,7 +98,8 @@ async function calculate({ file, maturity, rate, columns, percent, sheet, ...sim
   }
   if (!loss) return table;
   run.warn(loss.warnings.filter(({ code }) => code !== "failed_upstream"));
-  return [lossFigures(loss), halves(lossChart(loss), issuerChart(loss)), table];
+  const horizon = read.has("maturity") ? "to the file's maturities" : `over ${f.years(maturity ?? 1)}`;
+  return [lossResults(loss, horizon), table];
 }
 
 async function simulate(calibration, { exposure, ...options }, rows, { signal, progress }) {
@@ -111,24 +115,22 @@ async function simulate(calibration, { exposure, ...options }, rows, { signal, p
   return rows.ask("loss", { blob: await answer.blob(), issuers: ISSUERS });
 }
 
-async function rowsCard(job, rows, run) {
+async function rowsCard(job, response, read, rows, run) {
   const fault = el("p.field-error", { role: "alert" });
   const tools = Object.keys(DOWNLOADS).map((suffix) => downloadButton(job, suffix, fault));
   if (job.rows > MOST_ROWS) {
+    await response.body.cancel();
     const why = note(`The table shows up to ${f.count(MOST_ROWS)} rows. The download has all ${f.count(job.rows)}.`);
     return card("Firms", el("div.toolbar", why, el("span.spacer"), tools), fault);
   }
-  run.progress("Fetching the results");
-  const response = await request(`jobs/${job.id}/result`, { signal: run.signal });
   const { columns, numeric, warned } = await rows.ask("load", await response.blob());
-  const read = pairs(response.headers.get("X-Columns-Read"));
-  const hidden = new Set([...NOT_OWN, ...read.map(([, header]) => header)]);
+  const hidden = new Set([...NOT_OWN, ...read.values()]);
   const others = columns.filter((name) => !hidden.has(name.trim()));
   const own = others
     .slice(0, MOST_OWN_COLUMNS)
     .map((name) => ({ name, label: name, format: f.text, isNumber: numeric.has(name) }));
   if (warned) run.warn([{ message: `Warnings on ${f.counted(warned, "row")}; the table shows them.` }]);
-  const inputs = read.map(([name, header]) => (name === header ? name : `${name} from “${header}”`));
+  const inputs = [...read].map(([name, header]) => (name === header ? name : `${name} from “${header}”`));
   const unread = others.length ? ` Not inputs of Merton's model: ${others.slice(0, 20).join(", ")}.` : "";
   return card(
     "Firms",
@@ -160,65 +162,4 @@ function downloadButton(job, suffix, fault) {
     }
     target.ariaDisabled = null;
   });
-}
-
-function lossFigures(loss) {
-  const level = `${f.plain(100 * loss.confidence)}%`;
-  const share = (amount) => (loss.exposure ? `${f.finePercent(amount / loss.exposure)} of exposure` : "");
-  const simulated = (name) => [f.money(loss[name]), `± ${f.money(loss[`${name}_error`])} · ${share(loss[name])}`];
-  return figures(
-    ["Exposure", f.money(loss.exposure), f.counted(loss.issuers, "issuer")],
-    ["Expected loss", f.money(loss.expected_loss), share(loss.expected_loss)],
-    [`Value at risk, ${level}`, ...simulated("value_at_risk")],
-    [`Expected shortfall, ${level}`, ...simulated("expected_shortfall")],
-  );
-}
-
-function lossChart({ histogram: { edges, probabilities }, ...loss }) {
-  const bins = probabilities.map((chance, index) => ({ chance, from: edges[index], to: edges[index + 1] }));
-  const bars = {
-    type: "bar",
-    name: "Loss",
-    x: bins.map(({ from, to }) => (from + to) / 2),
-    y: probabilities,
-    width: bins.map(({ from, to }) => 0.9 * (to - from)),
-    marker: { color: bins.map(({ to }) => (to > loss.value_at_risk ? COLOURS.orange : COLOURS.pale)) },
-    hovertext: bins.map(({ chance, from, to }) => `${f.money(from)} to ${f.money(to)}: ${f.probability(chance)}`),
-    hoverinfo: "text",
-  };
-  const marks = [
-    [loss.expected_loss, "Expected"],
-    [loss.value_at_risk, "Value at risk"],
-    [loss.expected_shortfall, "Shortfall"],
-  ];
-  const y = { ...PERCENT, title: "Probability, log scale", type: "log", dtick: 1 };
-  const measure = loss.measure === "physical" ? "Physical" : "Risk-neutral";
-  const remark = note(`${measure} probabilities; ${f.count(loss.scenarios)} scenarios, seed ${loss.seed}.`);
-  return chart("Loss distribution", [bars], { x: { title: "Loss" }, y, marks, hovermode: "x" }, remark);
-}
-
-function issuerChart({ contributions, expected_shortfall: whole }) {
-  const names = contributions.map(({ name, firm_id, row }) => name ?? firm_id ?? `Row ${row}`);
-  const parts = contributions.map((issuer) => issuer.expected_shortfall);
-  // By rank, since two issuers may share a name.
-  const ranks = [...names.keys()];
-  const bars = {
-    type: "bar",
-    orientation: "h",
-    name: "Expected shortfall",
-    x: parts,
-    y: ranks,
-    marker: { color: COLOURS.blue },
-    hovertext: names.map((name, rank) => `${shortened(name, 60)}: ${f.money(parts[rank])}`),
-    hoverinfo: "text",
-  };
-  const x = { title: "Mean loss in the portfolio's tail", showgrid: true, rangemode: "tozero" };
-  const y = { tickvals: ranks, ticktext: names.map((name) => shortened(name, 24)), autorange: "reversed", showgrid: false };
-  const share = whole ? f.percent(parts.reduce((sum, part) => sum + part, 0) / whole) : "all";
-  const remark = note(`These make up ${share} of the expected shortfall.`);
-  return chart("Largest contributions to expected shortfall", [bars], { x, y, hovermode: "y", bargap: 0.35 }, remark);
-}
-
-function shortened(text, length) {
-  return text.length > length ? `${text.slice(0, length - 1)}…` : text;
 }
