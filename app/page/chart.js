@@ -8,10 +8,15 @@ const MUTED = "#5a6675";
 const RULE = "#e8ebef";
 
 // The tool bar is where plotly links to its maker and offers to upload the chart.
-const CONFIG = { displayModeBar: false, displaylogo: false, showSendToCloud: false, showTips: false, typesetMath: false };
+const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, typesetMath: false };
 
-export const PERCENT = { tickformat: ".4~p", hoverformat: ".3~p" };
+export const PERCENT = { tickformat: ".4~p", hoverformat: ".3~%" };
 export const BP = { tickformat: ",~r", hoverformat: ",.1f", ticksuffix: " bp" };
+
+/** An axis from zero to at least `top`, so that a safe firm's vanishing figures are drawn as flat. */
+export function fromZero(axis, top) {
+  return { ...axis, rangemode: "tozero", autorangeoptions: { include: top } };
+}
 
 function escaped(text) {
   return String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
@@ -26,11 +31,13 @@ export function dots(name, x, y, colour) {
   return { name, x, y, mode: "markers", marker: { color: colour, size: 8, line: { color: "#fff", width: 1 } } };
 }
 
-/** A card with a chart. `x` and `y` are plotly's axes with a plain `title`; `marks` are upright lines, as [x, label]. */
+/** A card with a chart. `x` and `y` are plotly's axes with a plain `title`; `marks` are lines, as [x, label]. */
 export function chart(title, traces, { x = {}, y = {}, marks = [], height = 270, ...layout }, ...after) {
   const node = el("div.chart", { role: "img", "aria-label": `Chart: ${title}` });
   node.style.height = `${height}px`;
-  const data = traces.map((trace) => ({ ...trace, name: escaped(trace.name), hovertext: trace.hovertext?.map(escaped) }));
+  const data = traces.map(({ name, hovertext, ...rest }) => {
+    return { ...rest, name: escaped(name), hovertext: hovertext?.map(escaped) };
+  });
   const whole = {
     template: {},
     height,

@@ -8,6 +8,7 @@ import { el, fill } from "./dom.js";
 import { plain } from "./format.js";
 
 const NUMBER = /^[+-]?(([1-9]\d{0,2}(,\d{3})+|\d+)(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+const BOUND = /(?<=(?:most|least|above|below|under|than|equal to) )-?\d+(\.\d+)?(e-?\d+)?/g;
 const MOST_ERRORS = 5;
 
 export class Form {
@@ -158,7 +159,7 @@ class Field {
     if (this.unit === "%") {
       rest = rest
         .replace(/ It looks like a percentage.*/, "")
-        .replace(/(?<=(?:most|least|above|below|under|than|equal to) )-?\d+(\.\d+)?(e-?\d+)?/g, (bound) => `${plain(100 * bound)}%`);
+        .replace(BOUND, (bound) => `${plain(100 * bound)}%`);
     }
     return `${this.label} ${rest}`;
   }

@@ -2,7 +2,7 @@
 
 import { chart, COLOURS, PERCENT } from "./chart.js";
 import * as f from "./format.js";
-import { figures, halves, note } from "./parts.js";
+import { card, figures, halves, note } from "./parts.js";
 
 export function lossResults(loss, horizon) {
   return [lossFigures(loss, horizon), halves(lossChart(loss), issuerChart(loss))];
@@ -21,6 +21,7 @@ function lossFigures(loss, horizon) {
 }
 
 function lossChart({ histogram: { edges, probabilities }, ...loss }) {
+  if (edges[0] === edges.at(-1)) return card("Loss distribution", note(`Every scenario loses ${f.money(edges[0])}.`));
   const bins = probabilities.map((chance, index) => ({ chance, from: edges[index], to: edges[index + 1] }));
   // The last bin may take the whole far tail. Drawn to scale, it would dwarf the rest.
   const span = ({ from, to }) => to - from;
@@ -30,7 +31,7 @@ function lossChart({ histogram: { edges, probabilities }, ...loss }) {
     name: "Loss",
     x: bins.map(({ from, to }) => (from + to) / 2),
     y: bins.map(({ chance }) => chance),
-    width: bins.map((bin) => 0.9 * span(bin) || null),
+    width: bins.map((bin) => 0.9 * span(bin)),
     marker: { color: bins.map(({ to }) => (to > loss.value_at_risk ? COLOURS.orange : COLOURS.pale)) },
     hovertext: bins.map(({ chance, from, to }) => `${f.money(from)} to ${f.money(to)}: ${f.probability(chance)}`),
     hoverinfo: "text",
@@ -63,7 +64,8 @@ function issuerChart({ contributions, expected_shortfall: whole }) {
     hoverinfo: "text",
   };
   const x = { title: "Mean loss in the portfolio's tail", showgrid: true, rangemode: "tozero" };
-  const y = { tickvals: ranks, ticktext: names.map((name) => shortened(name, 24)), autorange: "reversed", showgrid: false };
+  const ticktext = names.map((name) => shortened(name, 24));
+  const y = { tickvals: ranks, ticktext, autorange: "reversed", showgrid: false };
   const share = whole ? f.percent(parts.reduce((sum, part) => sum + part, 0) / whole) : "all";
   const remark = note(`These make up ${share} of the expected shortfall.`);
   return chart("Largest contributions to expected shortfall", [bars], { x, y, hovermode: "y", bargap: 0.35 }, remark);

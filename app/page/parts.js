@@ -23,7 +23,8 @@ export function figures(...entries) {
 /** A small table whose first column names its rows. */
 export function grid(label, headers, rows) {
   const head = el("tr", headers.map((header) => el("th", { scope: "col" }, header)));
-  const body = rows.map(([name, ...cells]) => el("tr", el("th", { scope: "row" }, name), cells.map((c) => el("td", c))));
+  const cell = (content) => el("td", content);
+  const body = rows.map(([name, ...cells]) => el("tr", el("th", { scope: "row" }, name), cells.map(cell)));
   return scrolling(label, el("table.grid", el("thead", head), el("tbody", body)));
 }
 

@@ -19,7 +19,8 @@ const TASKS = {
   page({ offset, size, ...choice }) {
     const key = JSON.stringify(choice);
     if (key !== selected.key) selected = { key, indices: select(choice) };
-    const shown = selected.indices.slice(offset, offset + size).map((index) => ({ number: index + 1, row: rows[index] }));
+    const indices = selected.indices.slice(offset, offset + size);
+    const shown = indices.map((index) => ({ number: index + 1, row: rows[index] }));
     return { shown, total: selected.indices.length };
   },
 

@@ -107,7 +107,9 @@ class Run {
   fail(error, source) {
     if (!(error instanceof Problem)) console.error(error);
     const messages = this.form.showErrors(error.errors ?? []);
-    for (const message of messages.length ? messages : [error.message]) this.#add("error", message, source);
+    // The detail of a missing column also lists the columns that were found.
+    const shown = messages.length && error.code !== "missing_column" ? messages : [error.message];
+    for (const message of shown) this.#add("error", message, source);
   }
 
   /** For a part that the rest can do without: its answer, or null with its error shown. */

@@ -88,6 +88,7 @@ def test_a_file_that_needs_explaining_can_be_read(tab):
     tab.settle()
     assert "equity" in tab.error_of("Portfolio file")
     assert "rate" in tab.error_of("Riskless rate")
+    assert "Stake, Worth" in tab.notices("error")
     tab.view.get_by_text("Reading the file").click()
     tab.submit({"Riskless rate": "30", "Other headers": "equity:Worth", "Inputs given in percent": "equity_vol"})
     assert "rate is above 25%" in tab.table("Rows")[1][-1]

@@ -84,6 +84,8 @@ function betaChart(curves, oas_bp, { beta_rate, beta_equity }) {
 }
 
 function densityChart({ density, thresholds, p01_bp, p99_bp, probability_zero }, oas_bp, horizon) {
+  const title = `Spread distribution in ${horizon}`;
+  if (!density.some((point) => point.density_per_bp)) return card(title, note("These inputs leave one outcome."));
   const curve = {
     ...line("Density", density, "oas_bp", "density_per_bp", COLOURS.blue),
     fill: "tozeroy",
@@ -98,7 +100,7 @@ function densityChart({ density, thresholds, p01_bp, p99_bp, probability_zero },
   const y = { title: "Probability density", showticklabels: false, showgrid: false, rangemode: "tozero" };
   const atZero = probability_zero > 0 ? ` The chance of ending at zero is ${f.probability(probability_zero)}.` : "";
   const remark = note(`Equity risk only: no default, rate moves or market-wide spread moves.${atZero}`);
-  return chart(`Spread distribution in ${horizon}`, [curve], { x, y, marks, hovermode: "x" }, remark);
+  return chart(title, [curve], { x, y, marks, hovermode: "x" }, remark);
 }
 
 const signed = (format, value) => (value > 0 ? `+${format(value)}` : format(value));

@@ -1,7 +1,7 @@
 // One firm under Merton and Leland-Toft.
 
 import { call } from "../api.js";
-import { BP, chart, COLOURS, line, PERCENT } from "../chart.js";
+import { BP, chart, COLOURS, fromZero, line, PERCENT } from "../chart.js";
 import * as f from "../format.js";
 import { card, figures, grid, halves, note, sideBySide } from "../parts.js";
 import { View } from "../view.js";
@@ -86,8 +86,8 @@ async function calculate({ maturity, payout_rate, recovery, ...rest }, run) {
 
 function spreadChart(models) {
   const traces = models.map(([name, { points }, colour]) => line(name, points, "maturity", "spread_bp", colour));
-  const remark = note("Of a zero-coupon bond under Merton, and of a new coupon bond under Leland-Toft.");
-  return chart("Spread by maturity", traces, { x: MATURITY, y: { ...BP, rangemode: "tozero" } }, remark);
+  const remark = note("Merton's bond has no coupon; Leland-Toft's is a new coupon bond.");
+  return chart("Spread by maturity", traces, { x: MATURITY, y: fromZero(BP, 1) }, remark);
 }
 
 function probabilityChart(models) {
@@ -97,7 +97,7 @@ function probabilityChart(models) {
   ]);
   const title = "Default probability by maturity";
   const remark = note("Cumulative. Solid lines are physical, and dotted ones risk-neutral.");
-  return chart(title, traces, { x: MATURITY, y: { ...PERCENT, rangemode: "tozero" } }, remark);
+  return chart(title, traces, { x: MATURITY, y: fromZero(PERCENT, 1e-4) }, remark);
 }
 
 function keyFigures(models, horizon) {

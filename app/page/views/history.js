@@ -1,7 +1,7 @@
 // A stored firm over time. The example goes through routes that store nothing; only two labelled buttons write.
 
 import { call, exampleFile, Problem } from "../api.js";
-import { chart, COLOURS, line, PERCENT } from "../chart.js";
+import { chart, COLOURS, fromZero, line, PERCENT } from "../chart.js";
 import { button, el } from "../dom.js";
 import * as f from "../format.js";
 import { card, figures, grid, halves, note, sideBySide } from "../parts.js";
@@ -156,7 +156,7 @@ function results(rows, tests, run) {
   const horizon = f.years(last.horizon ?? last.maturity ?? 1);
   if (last.message) run.warn([last], last.date);
   const x = { type: "date", hoverformat: "%Y-%m-%d" };
-  const y = { ...PERCENT, rangemode: "tozero" };
+  const y = fromZero(PERCENT, 1e-4);
   const trace = (label, name, colour, style) => ({
     ...line(label, drawn, "date", name, colour, { width: 1.5, ...style }),
     mode: drawn.length < 30 ? "lines+markers" : "lines",

@@ -12,6 +12,7 @@ import { View } from "../view.js";
 const MOST_ROWS = 500_000;
 const MOST_OWN_COLUMNS = 5;
 const ISSUERS = 10;
+const PARQUET = "application/vnd.apache.parquet";
 const DOWNLOADS = { csv: "text/csv", xlsx: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet" };
 
 const OUTPUTS = [
@@ -22,7 +23,7 @@ const OUTPUTS = [
   ["pd_risk_neutral", "PD risk-neutral", f.probability],
   ["spread_bp", "Spread", f.bp],
 ].map(([name, label, format]) => ({ name, label, format, isNumber: true }));
-const NOT_OWN = [...OUTPUTS.map(({ name }) => name), "asset_value", "dd_risk_neutral", "debt_value", "status", "message"];
+const OTHER_OUTPUTS = ["asset_value", "dd_risk_neutral", "debt_value", "status", "message"];
 
 const FILE_HINT = "CSV, xlsx, Parquet, Arrow or JSON, with equity, equity_vol, debt, rate and exposure.";
 const MEASURES = [
@@ -104,7 +105,7 @@ async function calculate({ file, maturity, rate, columns, percent, sheet, ...sim
 
 async function simulate(calibration, { exposure, ...options }, rows, { signal, progress }) {
   progress("Simulating defaults");
-  const calibrated = await request(`jobs/${calibration.id}/result`, { accept: "application/vnd.apache.parquet", signal });
+  const calibrated = await request(`jobs/${calibration.id}/result`, { accept: PARQUET, signal });
   const job = await runJob("portfolio/default-loss", {
     body: await calibrated.blob(),
     query: { ...options, columns: exposure && `exposure:${exposure}` },
@@ -124,7 +125,7 @@ async function rowsCard(job, response, read, rows, run) {
     return card("Firms", el("div.toolbar", why, el("span.spacer"), tools), fault);
   }
   const { columns, numeric, warned } = await rows.ask("load", await response.blob());
-  const hidden = new Set([...NOT_OWN, ...read.values()]);
+  const hidden = new Set([...OUTPUTS.map(({ name }) => name), ...OTHER_OUTPUTS, ...read.values()]);
   const others = columns.filter((name) => !hidden.has(name.trim()));
   const own = others
     .slice(0, MOST_OWN_COLUMNS)
@@ -136,7 +137,7 @@ async function rowsCard(job, response, read, rows, run) {
     "Firms",
     await rowTable(rows, { own, outputs: OUTPUTS, failed: job.rows_failed, warned, tools }),
     fault,
-    note(`Read from the file: ${inputs.join(", ")}.${unread} The downloads have every column, with results as decimals.`),
+    note(`Read from the file: ${inputs.join(", ")}.${unread} Downloads have every column, with results as decimals.`),
   );
 }
 
