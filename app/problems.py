@@ -14,7 +14,7 @@ from services.validation import invalid_input
 
 PROBLEM_JSON = "application/problem+json"
 FAILURE = ObligorError("The service failed; its log has the cause, under this answer's X-Request-ID.")
-_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "5"}}
+_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 500: {"Connection": "close"}, 503: {"Retry-After": "5"}}
 
 
 def problem_response(error: ObligorError) -> Response:

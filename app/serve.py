@@ -10,6 +10,7 @@ from contextlib import ExitStack
 
 import uvicorn
 from fastapi import FastAPI
+from uvicorn.config import STARTUP_FAILURE
 
 from app.database import migrate_command
 from app.logs import configure_logging
@@ -69,7 +70,11 @@ def process_app() -> FastAPI:
     disable_created_metrics()  # type: ignore[no-untyped-call]
     # The event loop waits this long for the GIL, several times a call, while a heavy thread runs Python.
     sys.setswitchinterval(0.0002)
-    return create_app(settings)
+    try:
+        return create_app(settings)
+    except Exception:
+        log.exception("The server cannot start")
+        sys.exit(STARTUP_FAILURE)  # with any other code, uvicorn would start the process again for ever
 
 
 def is_loopback(host: str) -> bool:

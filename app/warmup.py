@@ -9,6 +9,7 @@ import threading
 import time
 from collections.abc import Callable
 
+from services import histories
 from services.catalog import OPERATIONS, warm_up
 
 _log = logging.getLogger("obligor")
@@ -43,6 +44,7 @@ class Warmup:
                 self.failed.append(name)
             else:
                 self.warm.add(name)
+        histories.warm_up()
         self._last_step()
         # A full collection stops every thread while it walks the libraries' objects. They are here to stay.
         gc.collect()
@@ -54,3 +56,4 @@ class Warmup:
 if __name__ == "__main__":
     for _operation in OPERATIONS.values():
         warm_up(_operation)
+    histories.warm_up()

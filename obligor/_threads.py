@@ -2,8 +2,9 @@
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
 from typing import TypeVar
 
@@ -26,7 +27,15 @@ def parallel_map(function: Callable[[Task], Result], tasks: Sequence[Task]) -> l
     # A task that waited for the pool from inside it could wait for ever.
     if threads == 1 or threading.current_thread().name.startswith(_NAME):
         return [function(task) for task in tasks]
-    return list(_pool(threads, os.getpid()).map(function, tasks))
+    pool = _pool(threads, os.getpid())
+    # Only a few tasks are queued at a time, so that a long call does not hold up one that comes later.
+    pending: deque[Future[Result]] = deque()
+    results = []
+    for task in tasks:
+        pending.append(pool.submit(function, task))
+        if len(pending) > 4 * threads:
+            results.append(pending.popleft().result())
+    return results + [future.result() for future in pending]
 
 
 @cache

@@ -8,7 +8,9 @@ from schemas.base import Notice, Unit, label, quantity
 FirmId = Annotated[str, label("The firm's id, kept as text", synonyms=("firm", "ticker", "symbol", "issuer", "id"))]
 Date = Annotated[
     datetime.date,
-    label("The date of the observation", synonyms=("observation_date", "trade_date", "as_of_date", "datadate")),
+    label(
+        "The date of the observation", synonyms=("dates", "observation_date", "trade_date", "as_of_date", "datadate")
+    ),
 ]
 Seed = Annotated[int, quantity(Unit.NUMBER, "Seed of the random draws; the same seed repeats them", ge=0, le=2**53 - 1)]
 Warnings = Annotated[list[Notice], label("Reasons to read this answer with care")]

@@ -1,21 +1,16 @@
 """Every operation that the service offers."""
 
-import importlib
-import importlib.util
-
 import orjson
 
+from services import bonds, ecr, leland, merton, options, portfolio, series, studies
 from services.calls import call_analysis, call_batch, call_single
 from services.operations import Operation, RowCalculation, TableAnalysis
 from services.tables import Format, Upload
 
-_MODELS = ("merton", "options", "bonds", "leland", "ecr", "series", "portfolio", "studies")
-
 OPERATIONS: dict[str, Operation] = {
     operation.name: operation
-    for model in _MODELS
-    if importlib.util.find_spec(f"services.{model}")
-    for operation in importlib.import_module(f"services.{model}").OPERATIONS
+    for model in (merton, options, bonds, leland, ecr, series, portfolio, studies)
+    for operation in model.OPERATIONS
 }
 
 
@@ -26,8 +21,8 @@ def warm_up(operation: Operation) -> None:
         call_single(operation, body, {})
         call_batch(operation, Upload.of(b"[%b,%b]" % (body, body), Format.JSON), {})
     else:
-        options = operation.example_options if isinstance(operation, TableAnalysis) else {}
-        call_analysis(operation, Upload.of(body, Format.JSON), {name: as_option(v) for name, v in options.items()})
+        query = operation.example_options if isinstance(operation, TableAnalysis) else {}
+        call_analysis(operation, Upload.of(body, Format.JSON), {name: as_option(v) for name, v in query.items()})
 
 
 def as_option(value: object) -> str:

@@ -59,7 +59,8 @@ class Column:
         """For each bound: where a number, or a column of them, is past it, and what to say."""
         for key, (is_past, words) in _BOUNDS.items():
             if (bound := self.schema.get(key)) is not None:
-                slip = " It looks like a percentage: send 0.35 for 35%." if self.is_fraction and abs(bound) >= 1 else ""
+                slip = f" It looks like a percentage: send 0.35 for 35%, or for a table add percent={self.name}."
+                slip = slip if self.is_fraction and abs(bound) >= 1 else ""
                 yield is_past(values, bound), f"{self.name} must be {words} {bound:,.16g}.{slip}"
 
 

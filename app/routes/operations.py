@@ -25,9 +25,9 @@ from services.catalog import OPERATIONS
 from services.errors import NotAcceptable, UnsupportedMedia
 from services.operations import Analysis, ObjectAnalysis, Operation, RowCalculation
 from services.tables import DIRECT_LIMITS, Format, negotiate, write_pieces
+from services.tables.write import JSON_BLOCK_ROWS
 
 Endpoint = Callable[[Request], Awaitable[Response]]
-_JSON_BLOCK_ROWS = 4096
 
 
 class _BareRoute(APIRoute):
@@ -101,7 +101,7 @@ def _batch(calculation: RowCalculation) -> Endpoint:
                 frame, table = call_batch(calculation, upload, query)
                 headers = reading_headers(table.headers, table.passed_through, table.defaults_used)
                 headers["X-Rows-Failed"] = str((frame["status"] != "ok").sum())
-                if format == Format.JSON and len(frame) > _JSON_BLOCK_ROWS:
+                if format == Format.JSON and len(frame) > JSON_BLOCK_ROWS:
                     return _json_in_blocks(frame, headers)
                 return table_response(frame, format, headers)
 
@@ -112,7 +112,7 @@ def _batch(calculation: RowCalculation) -> Endpoint:
 
 def _json_in_blocks(frame: pl.DataFrame, headers: dict[str, str]) -> Response:
     """Each pass over one large text would hold the GIL, and so every single call, for up to 100 ms."""
-    blocks = deque(write_pieces(frame.iter_slices(_JSON_BLOCK_ROWS), Format.JSON))
+    blocks = deque(write_pieces([frame], Format.JSON))
     headers = {**headers, **format_headers(Format.JSON), "Content-Length": str(sum(map(len, blocks)))}
 
     async def unsent() -> AsyncIterator[bytes]:

@@ -97,4 +97,6 @@ def _dates(raw: pl.Series, layout: Layout) -> pl.Series:
 def _text(raw: pl.Series) -> pl.Series:
     text = as_text(raw).str.strip_chars()
     # pandas turns whole-number ids into floats as soon as one is missing.
-    return (text.str.strip_suffix(".0") if raw.dtype.is_float() else text).replace("", None)
+    text = text.str.strip_suffix(".0") if raw.dtype.is_float() else text
+    # NA is a ticker, but Excel's #N/A is no name: rows that have it must not become one firm.
+    return text.set(((text == "") | text.str.starts_with("#N/A")).fill_null(False), None)

@@ -15,6 +15,7 @@ from services.errors import NotAcceptable
 from services.tables.formats import BLOCK_BYTES, END_OF_STREAM, Format
 from services.tables.pieces import MIXED, as_text, json_text
 
+JSON_BLOCK_ROWS = 4096  # a pass over a larger text holds the GIL long enough to delay single calls
 XLSX_MAX_ROWS = 1_048_575
 _FORMULA = r"^\s*[=@+\-]|^[\t\r]"
 _SIGNED_NUMBER = r"^\s*[-+][0-9.,]*([eE][-+]?[0-9]+)?%?$"
@@ -38,7 +39,7 @@ def write_pieces(frames: Iterable[pl.DataFrame], format: Format) -> Iterator[byt
 def _json(frames: Iterable[pl.DataFrame]) -> Iterator[bytes]:
     opening = b"["
     for whole in frames:
-        for frame in whole.iter_slices(100_000):
+        for frame in whole.iter_slices(JSON_BLOCK_ROWS):
             yield opening
             yield _json_rows(frame)
             opening = b","

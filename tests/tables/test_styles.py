@@ -154,6 +154,10 @@ def test_two_columns_for_one_input(header):
     assert read(f"{header}\n1,2\n", columns=f"debt:{header.split(',')[0]}").frame["debt"][0] == 1
 
 
+def test_excels_missing_mark_is_no_id():
+    assert read("firm_id,debt\nNA,1\n#N/A,2\n").frame["firm_id"].to_list() == ["NA", None]
+
+
 def test_money_in_two_units_is_refused():
     assert "different units" in refusal(read, "Equity ($m),Debt ($bn)\n1,2\n")
 
