@@ -1,14 +1,18 @@
 """A table as an HTTP answer."""
 
-from collections.abc import Iterable, Mapping
+import asyncio
+from collections import deque
+from collections.abc import AsyncIterator, Iterable, Mapping
 from typing import Any
 from urllib.parse import quote
 
 import polars as pl
 from fastapi import Response
+from fastapi.responses import StreamingResponse
 
 from services.catalog import as_option
-from services.tables import Format, write_table
+from services.tables import Format, write_pieces
+from services.tables.formats import BLOCK_BYTES
 
 HEADERS = {
     "X-Columns-Read": "Each input that was read from a column, as input=header",
@@ -20,9 +24,19 @@ _LONGEST_HEADER = 2000
 
 
 def table_response(frame: pl.DataFrame, format: Format, headers: Mapping[str, str] | None = None) -> Response:
-    return Response(
-        write_table(frame, format), headers={**(headers or {}), **format_headers(format)}, media_type=format
-    )
+    """A large answer stays in blocks: each pass over one long text would hold the GIL, and every single call."""
+    blocks = deque(write_pieces([frame], format))
+    size = sum(map(len, blocks))
+    headers = {**(headers or {}), **format_headers(format), "Content-Length": str(size)}
+    if size <= BLOCK_BYTES:
+        return Response(b"".join(blocks), headers=headers, media_type=format)
+
+    async def unsent() -> AsyncIterator[bytes]:
+        while blocks:
+            yield blocks.popleft()
+            await asyncio.sleep(0)
+
+    return StreamingResponse(unsent(), headers=headers, media_type=format)
 
 
 def format_headers(format: Format) -> dict[str, str]:

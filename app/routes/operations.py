@@ -1,13 +1,9 @@
 """The direct routes of every operation in the catalog."""
 
-import asyncio
-from collections import deque
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import Awaitable, Callable
 from typing import Annotated, Any
 
-import polars as pl
 from fastapi import FastAPI, Request, Response
-from fastapi.responses import StreamingResponse
 from fastapi.routing import APIRoute
 from pydantic import create_model
 from starlette.routing import BaseRoute
@@ -17,15 +13,14 @@ from app.bodies import OBJECT_LIMITS, read_object, read_query, read_upload
 from app.cached import CACHE_HEADER, CachedAnalyses
 from app.heavy import run_heavy
 from app.shortcut import MAX_INLINE_BYTES
-from app.table_responses import HEADERS, format_headers, reading_headers, table_response
+from app.table_responses import HEADERS, reading_headers, table_response
 from schemas.base import Answer, label
 from schemas.fields import Warnings
 from services.calls import call_batch, call_single
 from services.catalog import OPERATIONS
 from services.errors import NotAcceptable, UnsupportedMedia
 from services.operations import Analysis, ObjectAnalysis, Operation, RowCalculation
-from services.tables import DIRECT_LIMITS, Format, negotiate, write_pieces
-from services.tables.write import JSON_BLOCK_ROWS
+from services.tables import DIRECT_LIMITS, Format, negotiate
 
 Endpoint = Callable[[Request], Awaitable[Response]]
 
@@ -101,26 +96,11 @@ def _batch(calculation: RowCalculation) -> Endpoint:
                 frame, table = call_batch(calculation, upload, query)
                 headers = reading_headers(table.headers, table.passed_through, table.defaults_used)
                 headers["X-Rows-Failed"] = str((frame["status"] != "ok").sum())
-                if format == Format.JSON and len(frame) > JSON_BLOCK_ROWS:
-                    return _json_in_blocks(frame, headers)
                 return table_response(frame, format, headers)
 
             return await run_heavy(request, work)
 
     return endpoint
-
-
-def _json_in_blocks(frame: pl.DataFrame, headers: dict[str, str]) -> Response:
-    """Each pass over one large text would hold the GIL, and so every single call, for up to 100 ms."""
-    blocks = deque(write_pieces([frame], Format.JSON))
-    headers = {**headers, **format_headers(Format.JSON), "Content-Length": str(sum(map(len, blocks)))}
-
-    async def unsent() -> AsyncIterator[bytes]:
-        while blocks:
-            yield blocks.popleft()
-            await asyncio.sleep(0)
-
-    return StreamingResponse(unsent(), headers=headers, media_type=Format.JSON)
 
 
 def _analysis(analysis: Analysis) -> Endpoint:

@@ -9,7 +9,7 @@ from services.tables.layout import Layout, survey
 from services.tables.read import read_pieces, read_table
 from services.tables.reading import Reading
 from services.tables.table import Table, bind
-from services.tables.write import write_pieces, write_table
+from services.tables.write import write_pieces
 
 __all__ = [
     "DIRECT_LIMITS",
@@ -26,5 +26,4 @@ __all__ = [
     "read_table",
     "survey",
     "write_pieces",
-    "write_table",
 ]

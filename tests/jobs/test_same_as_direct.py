@@ -14,7 +14,7 @@ from app.table_responses import HEADERS
 from services.catalog import OPERATIONS, as_option
 from services.jobs import prepare, shape
 from services.operations import RowCalculation, TableAnalysis
-from services.tables import Format, Upload, read_csv, read_json, write_table
+from services.tables import Format, Upload, read_csv, read_json, write_pieces
 from tests.jobs.following import finished, result, submit
 
 FIRM = {"equity": 3, "equity_vol": 0.8, "debt": 10, "rate": 0.05}
@@ -24,6 +24,10 @@ READERS = {
     Format.ARROW_STREAM: pl.read_ipc_stream,
     Format.XLSX: pl.read_excel,
 }
+
+
+def write_table(frame, format):
+    return b"".join(write_pieces([frame], format))
 
 
 @pytest.fixture(autouse=True)

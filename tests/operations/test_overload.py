@@ -43,11 +43,16 @@ def test_a_call_that_fails_gives_its_slot_back(start):
     assert client.post(f"{SINGLE}/batch", json=[FIRM]).status_code == 200
 
 
-def test_a_json_answer_in_blocks_is_the_one_written_whole(client, monkeypatch):
+@pytest.mark.parametrize("format", ["JSON", "CSV"])
+def test_an_answer_in_blocks_is_the_one_written_whole(client, monkeypatch, format):
     rows = [FIRM | {"id": row if row % 7 else f"F{row}", "debt": row - 1} for row in range(10_000)]
-    blocks = client.post(f"{SINGLE}/batch", json=rows)
-    monkeypatch.setattr(operations, "_JSON_BLOCK_ROWS", len(rows))
-    whole = client.post(f"{SINGLE}/batch", json=rows)
-    assert [row["id"] for row in blocks.json()] == [row["id"] for row in rows]
+
+    def post(block_rows):
+        monkeypatch.setattr(f"services.tables.write._{format}_BLOCK_ROWS", block_rows)
+        return client.post(f"{SINGLE}/batch", json=rows, headers={"Accept": Format[format]})
+
+    blocks, whole = post(999), post(len(rows))
+    found = blocks.json() if format == "JSON" else csv.DictReader(blocks.text.splitlines())
+    assert [str(row["id"]) for row in found] == [str(row["id"]) for row in rows]
     assert blocks.content == whole.content
     assert {**blocks.headers, "x-request-id": ""} == {**whole.headers, "x-request-id": ""}
