@@ -1,7 +1,11 @@
+import csv
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 from app.routes import operations
+from services.tables import Format
 from tests.jobs.following import until
 from tests.operations.calls import FIRM, SINGLE, STUDY, metric
 
