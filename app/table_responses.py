@@ -28,7 +28,7 @@ def table_response(frame: pl.DataFrame, format: Format, headers: Mapping[str, st
     blocks = deque(write_pieces([frame], format))
     size = sum(map(len, blocks))
     headers = {**(headers or {}), **format_headers(format), "Content-Length": str(size)}
-    if size <= BLOCK_BYTES:
+    if size <= BLOCK_BYTES or len(blocks) == 1:
         return Response(b"".join(blocks), headers=headers, media_type=format)
 
     async def unsent() -> AsyncIterator[bytes]:

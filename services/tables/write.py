@@ -17,7 +17,6 @@ from services.tables.pieces import MIXED, as_text, json_text
 
 # A pass over a larger text holds the GIL long enough to delay single calls.
 _JSON_BLOCK_ROWS = 4096
-_CSV_BLOCK_ROWS = 50_000
 XLSX_MAX_ROWS = 1_048_575
 _FORMULA = r"^\s*[=@+\-]|^[\t\r]"
 _SIGNED_NUMBER = r"^\s*[-+][0-9.,]*([eE][-+]?[0-9]+)?%?$"
@@ -28,8 +27,7 @@ def write_pieces(frames: Iterable[pl.DataFrame], format: Format) -> Iterator[byt
     if format == Format.JSON:
         return _json(frames)
     if format == Format.CSV:
-        blocks = (f.slice(start, _CSV_BLOCK_ROWS) for f in frames for start in range(0, len(f) or 1, _CSV_BLOCK_ROWS))
-        return (_csv(block, with_header=position == 0) for position, block in enumerate(blocks))
+        return (_csv(frame, with_header=position == 0) for position, frame in enumerate(frames))
     if format == Format.XLSX:
         return _xlsx(frames)
     return _arrow((frame.with_columns(as_text(s) for s in frame if s.dtype == MIXED) for frame in frames), format)

@@ -1,11 +1,7 @@
-import csv
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
-import pytest
-
 from app.routes import operations
-from services.tables import Format
 from tests.jobs.following import until
 from tests.operations.calls import FIRM, SINGLE, STUDY, metric
 
@@ -47,16 +43,14 @@ def test_a_call_that_fails_gives_its_slot_back(start):
     assert client.post(f"{SINGLE}/batch", json=[FIRM]).status_code == 200
 
 
-@pytest.mark.parametrize("format", ["JSON", "CSV"])
-def test_an_answer_in_blocks_is_the_one_written_whole(client, monkeypatch, format):
+def test_a_json_answer_in_blocks_is_the_one_written_whole(client, monkeypatch):
     rows = [FIRM | {"id": row if row % 7 else f"F{row}", "debt": row - 1} for row in range(10_000)]
 
     def post(block_rows):
-        monkeypatch.setattr(f"services.tables.write._{format}_BLOCK_ROWS", block_rows)
-        return client.post(f"{SINGLE}/batch", json=rows, headers={"Accept": Format[format]})
+        monkeypatch.setattr("services.tables.write._JSON_BLOCK_ROWS", block_rows)
+        return client.post(f"{SINGLE}/batch", json=rows)
 
     blocks, whole = post(999), post(len(rows))
-    found = blocks.json() if format == "JSON" else csv.DictReader(blocks.text.splitlines())
-    assert [str(row["id"]) for row in found] == [str(row["id"]) for row in rows]
+    assert [row["id"] for row in blocks.json()] == [row["id"] for row in rows]
     assert blocks.content == whole.content
     assert {**blocks.headers, "x-request-id": ""} == {**whole.headers, "x-request-id": ""}
