@@ -13,6 +13,8 @@ from obligor import Status
 Columns = Mapping[str, NDArray[Any]]
 Mask = NDArray[np.bool_]
 
+HIGHEST_LIKELY_RATE = 0.25  # above it a rate is probably a percentage, and gets the warning `high_rate`
+
 
 @dataclass(frozen=True)
 class Check:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from obligor.merton._claims import SHARPE_RATIO
-from services.checks import Check, Columns, Mask, exactly_one, given
+from services.checks import HIGHEST_LIKELY_RATE, Check, Columns, Mask, exactly_one, given
 
 DEFAULT_PREMIUM = {"asset_risk_premium": lambda c: SHARPE_RATIO * c["asset_vol"]}
 
@@ -27,7 +27,9 @@ EQUITY_OR_ASSETS = (
     ),
 )
 HIGH_RATE = Check(
-    lambda c: c["rate"] > 0.25, "The rate is above 25%. If it is a percentage, divide it by 100.", code="high_rate"
+    lambda c: c["rate"] > HIGHEST_LIKELY_RATE,
+    "The rate is above 25%. If it is a percentage, divide it by 100.",
+    code="high_rate",
 )
 
 

@@ -2,7 +2,7 @@
 
 from obligor import Status, bonds
 from schemas.bonds import pricing as schemas
-from services.checks import Check, exactly_one, reason
+from services.checks import HIGHEST_LIKELY_RATE, Check, exactly_one, reason
 from services.operations import RowCalculation
 
 _RULES = (exactly_one("equity_vol", "asset_vol"),)
@@ -35,7 +35,7 @@ _WARNINGS = (
         code="negative_spread",
     ),
     Check(
-        lambda c: (c["short_rate"] > 0.25) | (c["theta"] > 0.25) | (c["rate_vol"] > 0.1),
+        lambda c: (c["short_rate"] > HIGHEST_LIKELY_RATE) | (c["theta"] > HIGHEST_LIKELY_RATE) | (c["rate_vol"] > 0.1),
         "short_rate or theta is above 25%, or rate_vol above 10 points. If it is a percentage, divide it by 100.",
         code="high_rate",
     ),

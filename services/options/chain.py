@@ -12,6 +12,7 @@ from obligor.options import Chain, DeltaPoint, Fault
 from schemas import options as schemas
 from schemas.base import Notice
 from schemas.problem import FieldError
+from services.checks import HIGHEST_LIKELY_RATE
 from services.errors import MAX_ERRORS, InvalidInput
 from services.operations import Document, TableAnalysis
 from services.options.credit import IMPLIED_CREDIT
@@ -178,7 +179,7 @@ def _result(
 def _market_warnings(
     expiry: Expiry, chosen: schemas.ChainOptions, quotes: options.Quotes, chain: Chain, atm: DeltaPoint
 ) -> Iterator[Notice]:
-    if expiry.rate > 0.25:
+    if expiry.rate > HIGHEST_LIKELY_RATE:
         yield Notice(code="high_rate", message="rate is above 25%. If it is a percentage, divide it by 100.")
     if atm.vol < _LOWEST_LIKELY_VOL:
         message = "atm_vol is under 1%. Check that strikes and prices are in one unit: some files have strikes × 1,000."

@@ -8,6 +8,7 @@ import polars as pl
 from obligor import Status, series
 from schemas.base import Notice
 from schemas.series import SeriesCalibrateOptions, SeriesCalibration, SeriesFigures, SeriesObservation
+from services.checks import HIGHEST_LIKELY_RATE
 from services.errors import InvalidInput, TooLarge
 from services.operations import Document, TableAnalysis
 from services.series.histories import equity_histories, has_gap
@@ -119,7 +120,10 @@ def _firm_warnings(options: SeriesCalibrateOptions) -> dict[str, tuple[pl.Expr, 
             (pl.col("asset_vol") > 2).any(),
             "asset_vol is above 200% on some date. Look for a collapse, a bad price or a change of money unit.",
         ),
-        "high_rate": ((pl.col("rate") > 0.25).any(), "A rate is above 25%. If it is a percentage, divide it by 100."),
+        "high_rate": (
+            (pl.col("rate") > HIGHEST_LIKELY_RATE).any(),
+            "A rate is above 25%. If it is a percentage, divide it by 100.",
+        ),
     }
 
 
