@@ -3,8 +3,10 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from obligor.merton._claims import SHARPE_RATIO
+from schemas.base import Notice
 from services.checks import HIGHEST_LIKELY_RATE, Check, Columns, Mask, exactly_one, given
 
 DEFAULT_PREMIUM = {"asset_risk_premium": lambda c: SHARPE_RATIO * c["asset_vol"]}
@@ -26,11 +28,23 @@ EQUITY_OR_ASSETS = (
         "asset_vol",
     ),
 )
-HIGH_RATE = Check(
-    lambda c: c["rate"] > HIGHEST_LIKELY_RATE,
-    "The rate is above 25%. If it is a percentage, divide it by 100.",
-    code="high_rate",
-)
+
+
+def high_rate(name: str) -> Check:
+    """The warning for a row whose field of this name looks like a percentage."""
+    advice = f"If it is a percentage, divide it by 100, or for a column add percent={name}."
+    message = f"{name} is above {HIGHEST_LIKELY_RATE:.0%}. {advice}"
+    return Check(lambda c: c[name] > HIGHEST_LIKELY_RATE, message, code="high_rate")
+
+
+HIGH_RATE = high_rate("rate")
+
+
+def high_rate_warnings(**rates: ArrayLike) -> list[Notice]:
+    """The same for an analysis: one for each field, a number or a column, that has such a value."""
+    columns = {name: np.asarray(values, np.float64) for name, values in rates.items()}
+    checks = map(high_rate, columns)
+    return [Notice(code=check.code, message=check.message) for check in checks if check.when(columns).any()]
 
 
 def default_point(c: Columns) -> Any:

@@ -8,9 +8,8 @@ from scipy.special import log_ndtr
 from obligor import Status, merton
 from obligor._term_structure import forward_spread_bp
 from schemas import merton as schemas
-from schemas.base import Notice
 from services.checks import COMMON_REASONS, Check, Columns, exactly_one, given, reason
-from services.firms import DEFAULT_PREMIUM, EQUITY_OR_ASSETS, HIGH_RATE, ONE_DEBT, default_point
+from services.firms import DEFAULT_PREMIUM, EQUITY_OR_ASSETS, HIGH_RATE, ONE_DEBT, default_point, high_rate_warnings
 from services.operations import Document, ObjectAnalysis, RowCalculation
 from services.rows import raise_first, request_columns
 from services.term_structure import term_points
@@ -50,8 +49,7 @@ def _term_structure(request: schemas.MertonTermRequest) -> Document:
     risk_neutral, physical = (np.nan_to_num(log_ndtr(curve[name])) for name in ("dd_risk_neutral", "dd_physical"))
     forwards = forward_spread_bp(curve["spread_bp"], maturities)
     points, warnings = term_points(maturities, risk_neutral, physical, curve["spread_bp"], forwards)
-    if HIGH_RATE.when(firm)[0]:
-        warnings.append(Notice(code=HIGH_RATE.code, message=HIGH_RATE.message))
+    warnings += high_rate_warnings(rate=request.rate)
     figures = {name: curve[name][0] for name in ("asset_value", "asset_vol", "leverage")}
     return {**figures, "points": points, "inputs": request, "warnings": warnings}
 

@@ -12,8 +12,8 @@ from obligor.options import Chain, DeltaPoint, Fault
 from schemas import options as schemas
 from schemas.base import Notice
 from schemas.problem import FieldError
-from services.checks import HIGHEST_LIKELY_RATE
 from services.errors import MAX_ERRORS, InvalidInput
+from services.firms import high_rate_warnings
 from services.operations import Document, TableAnalysis
 from services.options.credit import IMPLIED_CREDIT
 from services.options.layouts import one_quote_a_row
@@ -179,8 +179,7 @@ def _result(
 def _market_warnings(
     expiry: Expiry, chosen: schemas.ChainOptions, quotes: options.Quotes, chain: Chain, atm: DeltaPoint
 ) -> Iterator[Notice]:
-    if expiry.rate > HIGHEST_LIKELY_RATE:
-        yield Notice(code="high_rate", message="rate is above 25%. If it is a percentage, divide it by 100.")
+    yield from high_rate_warnings(rate=expiry.rate)
     if atm.vol < _LOWEST_LIKELY_VOL:
         message = "atm_vol is under 1%. Check that strikes and prices are in one unit: some files have strikes × 1,000."
         yield Notice(code="low_volatility", message=message)

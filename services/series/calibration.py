@@ -10,6 +10,7 @@ from schemas.base import Notice
 from schemas.series import SeriesCalibrateOptions, SeriesCalibration, SeriesFigures, SeriesObservation
 from services.checks import HIGHEST_LIKELY_RATE
 from services.errors import InvalidInput, TooLarge
+from services.firms import HIGH_RATE
 from services.operations import Document, TableAnalysis
 from services.series.histories import equity_histories, has_gap
 from services.tables import Table
@@ -120,10 +121,7 @@ def _firm_warnings(options: SeriesCalibrateOptions) -> dict[str, tuple[pl.Expr, 
             (pl.col("asset_vol") > 2).any(),
             "asset_vol is above 200% on some date. Look for a collapse, a bad price or a change of money unit.",
         ),
-        "high_rate": (
-            (pl.col("rate") > HIGHEST_LIKELY_RATE).any(),
-            "A rate is above 25%. If it is a percentage, divide it by 100.",
-        ),
+        HIGH_RATE.code: ((pl.col("rate") > HIGHEST_LIKELY_RATE).any(), HIGH_RATE.message),
     }
 
 
