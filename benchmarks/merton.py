@@ -57,7 +57,7 @@ def _kernel() -> Result:
 
     ours, theirs = merton_calibration_seconds(), best_seconds(pricing_pass, 9) / FIRMS
     times = f"{ours * 1e9:.0f} ns against {theirs * 1e9:.0f} ns a firm"
-    return Result("Merton kernel on one thread, against a NumPy pricing pass", ours / theirs, at_most=5, times=times)
+    return Result("Merton kernel on one thread, against a NumPy pricing pass", ours / theirs, at_most=3, times=times)
 
 
 def _single_calls(url: str) -> Result:

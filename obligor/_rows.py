@@ -98,11 +98,9 @@ def _diagnostics(result: type[Rows]) -> NDArray[np.bool_]:
 @jit
 def _collect(out: Floats, status: Statuses, diagnostics: NDArray[np.bool_], columns: Floats, start: int) -> None:
     count, width = out.shape
+    any_overflow = _has_infinity(out.reshape(-1))
     for i in range(count):
-        overflows = False
-        for j in range(width):
-            overflows |= abs(out[i, j]) == math.inf
-        if overflows and status[i] == Status.OK:
+        if any_overflow and status[i] == Status.OK and _has_infinity(out[i]):
             status[i] = Status.OUT_OF_RANGE
         if status[i] != Status.OK:
             for j in range(width):
@@ -111,3 +109,11 @@ def _collect(out: Floats, status: Statuses, diagnostics: NDArray[np.bool_], colu
         column = columns[j, start:]
         for i in range(count):
             column[i] = out[i, j]
+
+
+@inline
+def _has_infinity(values: Floats) -> bool:
+    found = False
+    for k in range(len(values)):
+        found |= abs(values[k]) == math.inf
+    return found

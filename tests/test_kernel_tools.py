@@ -6,7 +6,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from obligor import _jit, _normal, _roots
+from obligor import _jit, _normal, _roots, _simd
 
 
 def mills(x):
@@ -28,6 +28,36 @@ def test_cdf_keeps_its_tail():
     for x in np.linspace(-37, 8, 499):
         assert _normal.cdf(x) == pytest.approx(float(mp.ncdf(x)), rel=2e-15 * (1 + x * x / 10), abs=0)
         assert _normal.log_cdf(x) == pytest.approx(float(mp.log(mp.ncdf(x))), rel=2e-14, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("function", "exact", "points", "tolerance"),
+    [
+        (_simd.exp, mp.exp, np.linspace(-708, 709, 1999), 2.3e-16),
+        (_simd.log, mp.log, [*np.geomspace(1e-307, 1e308, 998), *np.linspace(0.5, 2, 998), 1 - 1e-16], 2.3e-16),
+        (_simd.log1p, mp.log1p, [*np.linspace(-0.999, 1, 998) ** 9, *np.geomspace(1e-300, 1e300, 499)], 4.5e-16),
+        (_simd.mills, mills, [*np.linspace(0, 40, 997), *np.geomspace(1e-9, 1e9, 199)], 2e-15),
+    ],
+)
+def test_vector_functions(function, exact, points, tolerance):
+    for x in points:
+        assert abs(function(x) / exact(mp.mpf(x)) - 1) < tolerance, x
+
+
+def test_vector_functions_at_the_ends_of_their_range():
+    x = np.array([-np.inf, -1e300, -745.2, -745.0, -720.0, 0.0, 709.9, 1e300, np.inf, np.nan])
+    with np.errstate(over="ignore"):
+        np.testing.assert_array_equal([_simd.exp(each) for each in x], np.exp(x))
+    assert np.isnan([_simd.log(each) for each in (0.0, -1.0, 1e-320, np.inf, np.nan)]).all()
+    np.testing.assert_array_equal(
+        _simd.normal(np.array([-np.inf, -1e200, 1e200, np.inf, np.nan]))[1], [0, 0, 1, 1, np.nan]
+    )
+
+
+def test_a_vector_lane_equals_the_scalar_remainder():
+    x = np.random.default_rng(1).uniform(-38, 9, 1000)
+    alone = np.array([_simd.normal(x[i : i + 1]) for i in range(len(x))])
+    np.testing.assert_array_equal(_simd.normal(x), alone[:, :, 0].T)
 
 
 @pytest.mark.parametrize("gap", [1e-12, 1e-6, 0.0099, 0.011, 1.0])

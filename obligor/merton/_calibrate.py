@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from obligor._jit import jit
 from obligor._rows import Floats, Rows, Statuses, choice_codes, is_positive, run_rows, store
+from obligor._simd import exp, log1p, mills, normal
 from obligor._status import Status
-from obligor.merton._claims import credit_figures, distance, has_valid_terms
+from obligor.merton._claims import distance, has_valid_terms, log_debt, physical_shift, recovery_cap
 from obligor.merton._solve import solve
 
 METHODS = ("two_equation", "unlevered", "naive")
@@ -52,18 +53,9 @@ def calibrate(
 
 @jit
 def _calibrate_rows(rows: Floats, out: Floats, status: Statuses) -> None:
-    discounted_debt, e, s = np.full((3, len(rows)), np.nan)
-    for i in range(len(rows)):
-        equity, equity_vol, debt, rate, maturity, payout, premium, recovery, method = rows[i]
-        valid = is_positive(equity) and is_positive(equity_vol) and 0 <= method <= _NAIVE and method == int(method)
-        discounted_debt[i] = debt * math.exp(-rate * maturity)
-        if not (valid and has_valid_terms(debt, rate, maturity, payout, premium, recovery)):
-            status[i] = Status.INVALID_INPUT
-        elif not 1e-200 < equity / discounted_debt[i] < 1e200:
-            status[i] = Status.OUT_OF_RANGE if debt > 0.0 else Status.OK
-        elif method == _TWO_EQUATION:
-            e[i], s[i] = equity / discounted_debt[i], equity_vol * math.sqrt(maturity)
+    discounted_debt, e, s = _unit_free(rows, status)
     solution = solve(e, s)
+    d2, w, dd_physical = np.zeros(len(rows)), np.zeros(len(rows)), np.zeros(len(rows))
     for i in range(len(rows)):
         if status[i] != Status.OK:
             continue
@@ -73,17 +65,58 @@ def _calibrate_rows(rows: Floats, out: Floats, status: Statuses) -> None:
             store(out[i], (equity * growth, equity_vol, 0.0, math.nan, math.nan, 0.0, 0.0, 0.0, 0.0))
             continue
         if method == _TWO_EQUATION:
-            d2, asset_vol = solution[0, i], solution[1, i] / math.sqrt(maturity)
+            d2[i], asset_vol = solution[0, i], solution[1, i] / math.sqrt(maturity)
             assets = solution[2, i] * discounted_debt[i] * growth
         else:
             assets = equity + debt
             asset_vol = _shortcut_vol(method, equity / assets, debt / assets, equity_vol)
-            d2 = distance(math.log1p(equity / debt), asset_vol, rate, maturity, payout)
-        if math.isnan(d2):
+            d2[i] = distance(math.log1p(equity / debt), asset_vol, rate, maturity, payout)
+        if math.isnan(d2[i]):
             status[i] = Status.NOT_CONVERGED
-            continue
-        store(out[i], (assets, asset_vol, debt / assets))
-        store(out[i], credit_figures(d2, asset_vol, maturity, premium, recovery, discounted_debt[i]), 3)
+        w[i], dd_physical[i] = asset_vol * math.sqrt(maturity), d2[i] + physical_shift(premium, asset_vol, maturity)
+        store(out[i], (assets, asset_vol, debt / assets, d2[i], dd_physical[i]))
+    (density, pd), pd_physical = normal(-d2), normal(-dd_physical)[1]
+    values, log_values = _plain_debt(d2, w, density, pd)
+    for i in range(len(rows)):
+        _, _, debt, _, maturity, _, _, recovery, _ = rows[i]
+        if status[i] == Status.OK and debt > 0.0:
+            value, log_value = values[i], log_values[i]
+            if not (d2[i] > 0.0 and w[i] > 0.01 and math.isnan(recovery)):
+                log_value = log_debt(d2[i], w[i], recovery_cap(recovery))
+                value = math.exp(log_value)
+            store(out[i], (pd[i], pd_physical[i], abs(log_value) * 1e4 / maturity, discounted_debt[i] * value), 5)
+
+
+@jit
+def _unit_free(rows: Floats, status: Statuses) -> tuple[Floats, Floats, Floats]:
+    """Checks each row. Returns its discounted debt, and the `e` and `s` of `solve`: NaN where it needs no solving."""
+    discounted_debt, e, s = np.empty(len(rows)), np.full(len(rows), np.nan), np.full(len(rows), np.nan)
+    for i in range(len(rows)):
+        discounted_debt[i] = -rows[i, 3] * rows[i, 4]  # rate × maturity
+    for i in range(len(rows)):
+        discounted_debt[i] = exp(discounted_debt[i])
+    for i in range(len(rows)):
+        equity, equity_vol, debt, rate, maturity, payout, premium, recovery, method = rows[i]
+        valid = is_positive(equity) and is_positive(equity_vol) and 0 <= method <= _NAIVE and method == int(method)
+        discounted_debt[i] *= debt
+        if not (valid and has_valid_terms(debt, rate, maturity, payout, premium, recovery)):
+            status[i] = Status.INVALID_INPUT
+        elif not 1e-200 < equity / discounted_debt[i] < 1e200:
+            status[i] = Status.OUT_OF_RANGE if debt > 0.0 else Status.OK
+        elif method == _TWO_EQUATION:
+            e[i], s[i] = equity / discounted_debt[i], equity_vol * math.sqrt(maturity)
+    return discounted_debt, e, s
+
+
+@jit
+def _plain_debt(d2: Floats, w: Floats, density: Floats, pd: Floats) -> tuple[Floats, Floats]:
+    """The debt's value and `log_debt` for most firms: those with no recovery given, d2 > 0 and w > 0.01."""
+    value, log_value = np.empty(len(d2)), np.empty(len(d2))
+    for i in range(len(d2)):
+        value[i] = pd[i] - density[i] * mills(d2[i] + w[i])
+    for i in range(len(d2)):
+        value[i], log_value[i] = 1.0 - value[i], log1p(-value[i])
+    return value, log_value
 
 
 @jit

@@ -7,7 +7,7 @@ the assets left at maturity are worth exp(x), x = w d2 + w²/2.
 import math
 
 from obligor._jit import inline, jit
-from obligor._normal import cdf, cdf_from_pdf, log_cdf, mills, mills_drop, pdf
+from obligor._normal import cdf, log_cdf, mills, mills_drop, pdf
 from obligor._rows import is_positive
 
 SHARPE_RATIO = 0.2  # the default asset risk premium, per unit of asset volatility
@@ -85,15 +85,9 @@ def credit_figures(
 ) -> tuple[float, float, float, float, float, float]:
     """Distances to default and probabilities (risk-neutral, then physical), spread in bp, and the debt's value."""
     dd_physical = d2 + physical_shift(premium, asset_vol, maturity)
-    w, density, pd_physical = asset_vol * math.sqrt(maturity), pdf(d2), cdf(-dd_physical)
-    if d2 > 0.0 and w > 0.01 and math.isnan(recovery):  # most firms: `log_debt` without its repeated work
-        tail = mills(d2)
-        pd, loss = density * tail, density * (tail - mills(d2 + w))
-        value, log_value = 1.0 - loss, math.log1p(-loss)
-    else:
-        pd, log_value = cdf_from_pdf(-d2, density), log_debt(d2, w, recovery_cap(recovery))
-        value = math.exp(log_value)
-    return d2, dd_physical, pd, pd_physical, abs(log_value) * 1e4 / maturity, discounted_debt * value
+    log_value = log_debt(d2, asset_vol * math.sqrt(maturity), recovery_cap(recovery))
+    spread_bp = abs(log_value) * 1e4 / maturity
+    return d2, dd_physical, cdf(-d2), cdf(-dd_physical), spread_bp, discounted_debt * math.exp(log_value)
 
 
 @jit

@@ -9,55 +9,44 @@ import math
 import numpy as np
 
 from obligor._jit import inline, jit
-from obligor._normal import cdf_from_pdf, pdf
+from obligor._normal import pdf
 from obligor._rows import Floats
+from obligor._simd import log, log1p, normal
 
 _MAX_STEPS = 200
 
 
 @jit
-def solve(e: Floats, s: Floats) -> Floats:
+def solve(every_e: Floats, every_s: Floats) -> Floats:
     """Rows of d2, w and assets left at maturity over debt; NaN for a firm whose `e` is NaN or that fails its check.
 
-    Halley's method, kept inside a bracket. Each stage is a loop of its own over the firms still open: one firm's
-    steps wait on each other, while those of different firms overlap in the processor, for twice the speed.
+    Halley's method, kept inside a bracket. Each stage is a short loop of its own over the firms still open, which
+    the compiler turns into vector instructions.
     """
-    solution = np.full((3, len(e)), np.nan)
-    open_e, d2, w, low, high, density2, n2, density1, n1, f, step = np.empty((11, len(e)))
-    firm = np.empty(len(e), np.uint64)
+    solution = np.full((3, len(every_e)), np.nan)
+    # The firms still open are kept at the front of these.
+    firm, e, s = np.empty(len(every_e), np.uint64), np.empty_like(every_e), np.empty_like(every_s)
     count = np.uint64(0)
     for i in range(len(e)):
-        # The start, riskless debt, is the upper bound too.
-        least_w = s[i] * e[i] / (1.0 + e[i])
-        firm[count], open_e[count], low[count] = i, e[i], -math.inf
-        d2[count] = high[count] = math.log1p(e[i]) / least_w - 0.5 * least_w
-        count += np.uint64(not math.isnan(e[i]))
+        firm[count], e[count], s[count] = i, every_e[i], every_s[i]
+        count += np.uint64(not math.isnan(every_e[i]))
+    d2 = np.empty(count)
+    for k in range(count):
+        least_w = s[k] * e[k] / (1.0 + e[k])
+        d2[k] = log1p(e[k]) / least_w - 0.5 * least_w
+    low, high = np.full(count, -math.inf), d2.copy()  # the start, riskless debt, is the upper bound too
     for _ in range(_MAX_STEPS):
-        for k in range(count):
-            density2[k] = pdf(d2[k])
-        for k in range(count):
-            n2[k] = cdf_from_pdf(d2[k], density2[k])
-            w[k] = s[firm[k]] * open_e[k] / (open_e[k] + n2[k])
-        for k in range(count):
-            density1[k] = pdf(d2[k] + w[k])
-        for k in range(count):
-            n1[k] = cdf_from_pdf(d2[k] + w[k], density1[k])
-        for k in range(count):
-            f[k] = _residual(open_e[k], d2[k], w[k], n2[k], n1[k])
-        for k in range(count):
-            step[k] = _halley(f[k], d2[k], w[k], density2[k] / (open_e[k] + n2[k]), density1[k] / n1[k])
+        w, assets, f, step = _evaluate(e, s, d2[:count])
+        trial = _narrow(d2, f, step, low, high)
         kept = np.uint64(0)
         for k in range(count):
             # Every firm is written out and carried over, as a branch on whether it is done would be mispredicted.
-            j, d, is_open = firm[k], d2[k], step[k] != 0.0
-            solution[0, j], solution[1, j], solution[2, j] = d, w[k], (open_e[k] + n2[k]) / n1[k]
-            below, above = low[k] if f[k] < 0.0 else d, d if f[k] < 0.0 else high[k]
-            trial = d - step[k]
-            is_safe = (below < trial) & (trial < above) & (step[k] < 8.0)
-            if is_open & (not is_safe):
-                below, trial = _bisect(below, above, e[j], s[j])
-            firm[kept], open_e[kept], d2[kept], low[kept], high[kept] = j, open_e[k], trial, below, above
-            kept += np.uint64(is_open)
+            j = firm[k]
+            solution[0, j], solution[1, j], solution[2, j] = d2[k], w[k], assets[k]
+            if math.isnan(trial[k]):
+                low[k], trial[k] = _bisect(low[k], high[k], e[k], s[k])
+            firm[kept], e[kept], s[kept], d2[kept], low[kept], high[kept] = j, e[k], s[k], trial[k], low[k], high[k]
+            kept += np.uint64(step[k] != 0.0)
         count = kept
         if count == 0:
             break
@@ -66,20 +55,52 @@ def solve(e: Floats, s: Floats) -> Floats:
     return solution
 
 
+@jit
+def _evaluate(e: Floats, s: Floats, d2: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """w, assets over debt, f and Halley's step at each d2."""
+    n = len(d2)
+    w, d1, assets, f, step = np.empty(n), np.empty(n), np.empty(n), np.empty(n), np.empty(n)
+    density2, n2 = normal(d2)
+    for k in range(n):
+        w[k] = s[k] * e[k] / (e[k] + n2[k])
+        d1[k] = d2[k] + w[k]
+    density1, n1 = normal(d1)
+    for k in range(n):
+        assets[k] = (e[k] + n2[k]) / n1[k]
+        f[k] = _beyond_noise(log(assets[k]) - w[k] * (d2[k] + 0.5 * w[k]), d2[k], 1.0)
+    for k in range(n):
+        if e[k] < 0.01 and w[k] * max(1.0, abs(d2[k])) < 0.002:
+            f[k] = _thin_residual(e[k], d2[k], w[k], n1[k])
+    for k in range(n):
+        step[k] = _halley(f[k], d2[k], w[k], density2[k] / (e[k] + n2[k]), density1[k] / n1[k])
+    return w, assets, f, step
+
+
+@jit
+def _narrow(d2: Floats, f: Floats, step: Floats, low: Floats, high: Floats) -> Floats:
+    """Moves one end of each bracket to d2. Returns the next d2, or NaN where the step is not safe."""
+    trial = np.empty(len(f))
+    for k in range(len(f)):
+        d, below, above = d2[k], low[k], high[k]
+        below, above = below if f[k] < 0.0 else d, d if f[k] < 0.0 else above
+        low[k], high[k], d = below, above, d - step[k]
+        trial[k] = d if (step[k] == 0.0) | ((below < d) & (d < above) & (step[k] < 8.0)) else math.nan
+    return trial
+
+
 @inline
-def _residual(e: float, d2: float, w: float, n2: float, n1: float) -> float:
-    """f, or 0 where it is within its own rounding error."""
-    noise = 1e-15 * (1.0 + min(d2, 0.0) ** 2)
+def _beyond_noise(f: float, d2: float, size: float) -> float:
+    """f, or 0 where it is within the rounding error of terms of that size."""
+    return 0.0 if abs(f) <= 1e-15 * size * (1.0 + min(d2, 0.0) ** 2) else f
+
+
+@jit
+def _thin_residual(e: float, d2: float, w: float, n1: float) -> float:
+    """f where e, w and N(d1) - N(d2) are all small: the last comes from its series, as the difference cancels."""
     middle = d2 + 0.5 * w
-    if w * max(1.0, abs(d2)) < 0.002 and e < 0.01:
-        # All three of e, w and N(d1) - N(d2) are small: take the last from its series, as the difference cancels.
-        between = w * pdf(middle) * (1.0 + w * w * (middle * middle - 1.0) / 24.0)
-        between += w**5 * pdf(middle) * (middle**4 - 6.0 * middle * middle + 3.0) / 1920.0
-        noise *= min(1.0, (e + between) / n1)
-        f = math.log1p((e - between) / n1) - w * middle
-    else:
-        f = math.log((e + n2) / n1) - w * middle
-    return 0.0 if abs(f) <= noise else f
+    between = w * pdf(middle) * (1.0 + w * w * (middle * middle - 1.0) / 24.0)
+    between += w**5 * pdf(middle) * (middle**4 - 6.0 * middle * middle + 3.0) / 1920.0
+    return _beyond_noise(math.log1p((e - between) / n1) - w * middle, d2, min(1.0, (e + between) / n1))
 
 
 @inline
