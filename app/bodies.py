@@ -2,15 +2,21 @@
 
 from collections.abc import AsyncGenerator, AsyncIterator, Iterable
 from contextlib import asynccontextmanager
+from typing import TypeVar
 from urllib.parse import parse_qsl
 
 from fastapi import Request
+from pydantic import ValidationError
 from starlette.formparsers import MultiPartException, MultiPartParser
 
+from schemas.base import Options
 from services.calls import MAX_OBJECT_BYTES
 from services.errors import InvalidInput, UnreadableTable, UnsupportedMedia
 from services.tables import Limits, Upload
 from services.tables.formats import new_spool
+from services.validation import check_option_names, invalid_input
+
+Chosen = TypeVar("Chosen", bound=Options)
 
 OBJECT_LIMITS = Limits(0, MAX_OBJECT_BYTES, "A table goes to a route that takes one.")
 _LISTS = ("columns", "percent")
@@ -26,6 +32,21 @@ def read_query(request: Request, more: Iterable[tuple[str, str]] = ()) -> dict[s
             value = f"{query[name]},{value}"
         query[name] = value
     return query
+
+
+def read_options(request: Request, model: type[Chosen]) -> Chosen:
+    """The query of a call that takes only these options."""
+    query = read_query(request)
+    check_option_names(query, (field.alias or name for name, field in model.model_fields.items()))
+    try:
+        return model.model_validate(query)
+    except ValidationError as error:
+        raise invalid_input(error.errors(include_url=False), model) from None
+
+
+async def refuse_body(request: Request) -> None:
+    if (await read_object(request)).strip() not in (b"", b"{}"):
+        raise InvalidInput("This call takes no body. Put its options in the query, as in ?model=mle.", field="body")
 
 
 async def read_object(request: Request) -> bytes:

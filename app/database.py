@@ -1,18 +1,16 @@
-"""The application's database: opened at start-up, and a 503 while it is away."""
+"""The application's database: opened and migrated at start-up, or by `obligor migrate`."""
 
 import logging
 import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, closing
 
-from fastapi import FastAPI, Request, Response
+from fastapi import FastAPI, Request
 from starlette.concurrency import run_in_threadpool
 
-from app.problems import problem_response
 from app.settings import Settings
 from db.database import Database, DatabaseUnavailable, DatabaseUnusable
 from db.schema import newest_revision
-from services.errors import Unavailable
 
 log = logging.getLogger("obligor.database")
 
@@ -25,10 +23,6 @@ def database_of(owner: FastAPI | Request) -> Database:
 
 @asynccontextmanager
 async def database_lifespan(app: FastAPI) -> AsyncIterator[None]:
-    # The middleware is built before any lifespan runs, and has to be built again to see new handlers.
-    for kind in (DatabaseUnavailable, DatabaseUnusable):
-        app.add_exception_handler(kind, _refuse)
-    app.middleware_stack = app.build_middleware_stack()
     with closing(Database(app.state.settings.resolved_database_url)) as database:
         app.state.database = database
         try:
@@ -36,17 +30,6 @@ async def database_lifespan(app: FastAPI) -> AsyncIterator[None]:
         except DatabaseUnavailable as error:
             log.warning("%s Calculations work without it, and it will be migrated when it answers.", error)
         yield
-
-
-def unavailable(error: Exception) -> Unavailable:
-    """What a caller is told. The cause names hosts and users, so it goes to the log."""
-    log.warning("%s", error)
-    detail = str(error) if isinstance(error, DatabaseUnusable) else "The database is not available. Try again shortly."
-    return Unavailable(detail, code="database_unavailable")
-
-
-async def _refuse(request: Request, error: Exception) -> Response:
-    return problem_response(unavailable(error))
 
 
 def migrate_command(*, before_serving: bool = False) -> None:

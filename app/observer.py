@@ -10,6 +10,7 @@ from time import perf_counter
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.logs import Answered, log_requests, request_id
+from app.matching import route_template
 from app.metrics import Metrics
 from app.problems import FAILURE, problem_response
 from services.errors import Unavailable
@@ -54,7 +55,7 @@ class Observer:
                 await problem_response(FAILURE)(scope, receive, send_with_id)
             raise
         finally:
-            seconds, route = perf_counter() - start, _route_template(scope)
+            seconds, route = perf_counter() - start, route_template(scope)
             method = scope["method"] if scope["method"] in _METHODS else "OTHER"
             client = address[0] if (address := scope.get("client")) else None
             if not self._answered:
@@ -67,15 +68,3 @@ class Observer:
         for request in answered:
             self._metrics.count_request(request.method, request.route, request.status, request.seconds)
         log_requests(answered)
-
-
-def _route_template(scope: Scope) -> str:
-    """One of a fixed set of names, so that no caller can add a series to the metrics."""
-    template: str = "unmatched"
-    if route := scope.get("route"):
-        template = route.path_format
-    elif "app_root_path" in scope:  # a folder of files
-        template = scope["root_path"] + "/{path}"
-    elif "endpoint" in scope and not scope["path_params"]:  # the framework's own, such as /docs
-        template = scope["path"].rstrip("\n")  # a route's pattern also matches before a last newline
-    return template

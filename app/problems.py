@@ -1,5 +1,6 @@
 """Turns every error into a problem document."""
 
+import logging
 from collections.abc import Mapping
 from http import HTTPStatus
 
@@ -8,8 +9,10 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
+from app.matching import allowed_methods
+from db.errors import DatabaseUnavailable, DatabaseUnusable
 from schemas.problem import FieldError, Problem
-from services.errors import InvalidInput, ObligorError, suggestion
+from services.errors import InvalidInput, ObligorError, Unavailable, suggestion
 from services.validation import invalid_input
 
 PROBLEM_JSON = "application/problem+json"
@@ -22,7 +25,8 @@ def problem_response(error: ObligorError) -> Response:
 
 
 def handle_errors(app: FastAPI) -> None:
-    for kind in (ObligorError, RequestValidationError, HTTPException, ClientDisconnect, Exception):
+    own = (ObligorError, DatabaseUnavailable, DatabaseUnusable)
+    for kind in (*own, RequestValidationError, HTTPException, ClientDisconnect, Exception):
         app.add_exception_handler(kind, _handle)
 
 
@@ -34,16 +38,28 @@ async def _handle(request: Request, error: Exception) -> Response:
         return problem_response(invalid_input([{**e, "loc": e["loc"][1:]} for e in error.errors()], None))
     if isinstance(error, ClientDisconnect):
         return problem_response(InvalidInput("The body ended early.", field="body"))
+    if isinstance(error, DatabaseUnavailable | DatabaseUnusable):
+        return problem_response(_without_database(error))
     if isinstance(error, HTTPException):
-        detail = f"{error.detail}."
-        if error.status_code == 404:
-            detail = (
-                f"There is no such route. {suggestion(request.url.path, request.app.openapi()['paths'], or_all=False)}"
-            )
-        return _respond(
-            error.status_code, HTTPStatus(error.status_code).name.lower(), detail.strip(), [], error.headers
-        )
+        return _from_router(request, error)
     return problem_response(FAILURE)
+
+
+def _without_database(error: Exception) -> Unavailable:
+    """The cause names hosts and users, so it goes to the log."""
+    logging.getLogger("obligor.database").warning("%s", error)
+    detail = str(error) if isinstance(error, DatabaseUnusable) else "The database is not available. Try again shortly."
+    return Unavailable(detail, code="database_unavailable")
+
+
+def _from_router(request: Request, error: HTTPException) -> Response:
+    status, detail, headers = HTTPStatus(error.status_code), f"{error.detail}.", error.headers
+    if status == HTTPStatus.NOT_FOUND:
+        nearest = suggestion(request.url.path, request.app.openapi()["paths"], or_all=False)
+        detail = f"There is no such route. {nearest}".strip()
+    elif status == HTTPStatus.METHOD_NOT_ALLOWED and (methods := allowed_methods(request.scope)):
+        headers = {"Allow": ", ".join(methods)}
+    return _respond(status.value, status.name.lower(), detail, [], headers)
 
 
 def _respond(

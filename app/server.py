@@ -9,6 +9,7 @@ from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
 from app.cached import CachedAnalyses
+from app.database import database_lifespan
 from app.heavy import EarlyRefusal, Lanes
 from app.keys import KeyGuard, document_keys
 from app.metrics import Metrics
@@ -58,7 +59,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     app.state.warmup.start()
     try:
-        yield
+        async with database_lifespan(app):
+            yield
     finally:
         app.state.analyses.close()
         await asyncio.to_thread(app.state.warmup.stop)

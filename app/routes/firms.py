@@ -1,18 +1,17 @@
 """The routes of firm histories."""
 
 from collections.abc import Callable
-from typing import Annotated, Any, TypeVar, get_args
+from typing import Annotated, Any, get_args
 from urllib.parse import quote, unquote
 
 from fastapi import APIRouter, Depends, Path, Request, Response
 from fastapi.routing import APIRoute
-from pydantic import ValidationError
 from starlette.routing import Match
 from starlette.types import Scope
 
 from app import openapi
-from app.bodies import read_object, read_query, read_upload
-from app.database import database_lifespan, database_of
+from app.bodies import read_object, read_options, read_upload, refuse_body
+from app.database import database_of
 from app.heavy import run_heavy
 from app.table_responses import table_response
 from schemas import histories as schemas
@@ -25,9 +24,7 @@ from services.histories import calibration, firms, history, observations, revers
 from services.histories.models import INPUTS, outputs_of
 from services.histories.uploads import UPLOAD_LIMITS
 from services.tables import Format, negotiate
-from services.validation import check_option_names, invalid_input, parse_request
-
-Chosen = TypeVar("Chosen", bound=Options)
+from services.validation import parse_request
 
 _EXAMPLE = [  # invented
     {"date": "2025-03-31", "equity": 61.5, "equity_vol": 0.42, "debt": 50, "rate": 0.04},
@@ -55,16 +52,7 @@ async def _decoded(
 
 
 FirmId = Annotated[str, Depends(_decoded)]
-router = APIRouter(prefix="/v1", tags=["firms"], lifespan=database_lifespan, route_class=_EncodedRoute)
-
-
-def _options(request: Request, model: type[Chosen]) -> Chosen:
-    query = read_query(request)
-    check_option_names(query, (field.alias or name for name, field in model.model_fields.items()))
-    try:
-        return model.model_validate(query)
-    except ValidationError as error:
-        raise invalid_input(error.errors(include_url=False), model) from None
+router = APIRouter(prefix="/v1", tags=["firms"], route_class=_EncodedRoute)
 
 
 async def _json(request: Request, work: Callable[..., Any], *arguments: Any) -> Response:
@@ -110,7 +98,7 @@ _HISTORY_HEADERS = {"X-Settings": "The calibration's settings, as JSON", "X-Rows
 @router.get("/firms", response_model=schemas.FirmList, **_documented(schemas.FirmListOptions))
 async def list_firms(request: Request) -> Response:
     """A page of firms, each with the last result of its most recent calibration."""
-    return await _json(request, firms.list_firms, _options(request, schemas.FirmListOptions))
+    return await _json(request, firms.list_firms, read_options(request, schemas.FirmListOptions))
 
 
 @router.put(
@@ -121,7 +109,7 @@ async def list_firms(request: Request) -> Response:
 )
 async def put_firm(request: Request, firm_id: FirmId) -> Response:
     """Create a firm, or replace its name, sector and rating. Its observations and results stay."""
-    _options(request, Options)
+    read_options(request, Options)
     labels = parse_request(schemas.FirmLabels, await read_object(request) or b"{}")
     firm, is_new = await run_heavy(request, lambda: firms.put_firm(database_of(request), firm_id, labels))
     headers = {"Location": f"/v1/firms/{quote(firm_id, safe='')}"} if is_new else None
@@ -131,13 +119,13 @@ async def put_firm(request: Request, firm_id: FirmId) -> Response:
 @router.get("/firms/{firm_id}", response_model=schemas.FirmDetail, **_documented(schemas.FirmOptions, NotFound))
 async def get_firm(request: Request, firm_id: FirmId) -> Response:
     """A firm, the span of its observations and its latest result."""
-    return await _json(request, firms.get_firm, firm_id, _options(request, schemas.FirmOptions))
+    return await _json(request, firms.get_firm, firm_id, read_options(request, schemas.FirmOptions))
 
 
 @router.delete("/firms/{firm_id}", status_code=204, **_documented(Options, NotFound))
 async def delete_firm(request: Request, firm_id: FirmId) -> Response:
     """Erase a firm with every version of its observations and results. `as_of` does not bring them back."""
-    _options(request, Options)
+    read_options(request, Options)
     await run_heavy(request, lambda: firms.delete_firm(database_of(request), firm_id))
     return Response(status_code=204)
 
@@ -177,7 +165,7 @@ async def store_firm_observations(request: Request, firm_id: FirmId) -> Response
 )
 async def get_observations(request: Request, firm_id: FirmId) -> Response:
     """The figures as they were sent, with nothing carried forward or estimated."""
-    options, format = _options(request, schemas.ObservationOptions), negotiate(request.headers.get("accept"))
+    options, format = read_options(request, schemas.ObservationOptions), negotiate(request.headers.get("accept"))
     return await run_heavy(
         request,
         lambda: table_response(observations.stored_observations(database_of(request), firm_id, options), format),
@@ -187,7 +175,7 @@ async def get_observations(request: Request, firm_id: FirmId) -> Response:
 @router.delete("/firms/{firm_id}/observations", response_model=Withdrawal, **_documented(schemas.DateRange, NotFound))
 async def withdraw_observations(request: Request, firm_id: FirmId) -> Response:
     """Take dates out of the history. An earlier `as_of` still shows them."""
-    return await _json(request, observations.withdraw_observations, firm_id, _options(request, schemas.DateRange))
+    return await _json(request, observations.withdraw_observations, firm_id, read_options(request, schemas.DateRange))
 
 
 @router.post(
@@ -197,9 +185,8 @@ async def withdraw_observations(request: Request, firm_id: FirmId) -> Response:
 )
 async def calibrate_firm(request: Request, firm_id: FirmId) -> Response:
     """Calibrate every stored date and store the results. A date that cannot be calibrated gets its own status."""
-    options = _options(request, schemas.CalibrationOptions)
-    if (await read_object(request)).strip() not in (b"", b"{}"):
-        raise InvalidInput("This call takes no body. Put its options in the query, as in ?model=mle.", field="body")
+    options = read_options(request, schemas.CalibrationOptions)
+    await refuse_body(request)
     return await _json(request, calibration.calibrate_firm, firm_id, options)
 
 
@@ -210,7 +197,7 @@ async def calibrate_firm(request: Request, firm_id: FirmId) -> Response:
 )
 async def list_calibrations(request: Request, firm_id: FirmId) -> Response:
     """The model, settings and release behind each stored calibration."""
-    return await _json(request, calibration.list_calibrations, firm_id, _options(request, schemas.PageOptions))
+    return await _json(request, calibration.list_calibrations, firm_id, read_options(request, schemas.PageOptions))
 
 
 @router.get(
@@ -224,7 +211,7 @@ async def list_calibrations(request: Request, firm_id: FirmId) -> Response:
 )
 async def get_history(request: Request, firm_id: FirmId) -> Response:
     """Inputs and stored results for each date that has equity."""
-    options, format = _options(request, schemas.HistoryOptions), negotiate(request.headers.get("accept"))
+    options, format = read_options(request, schemas.HistoryOptions), negotiate(request.headers.get("accept"))
 
     def work() -> Response:
         found = history.read_history(database_of(request), firm_id, options)
@@ -242,4 +229,4 @@ async def get_history(request: Request, firm_id: FirmId) -> Response:
 )
 async def get_mean_reversion(request: Request, firm_id: FirmId) -> Response:
     """The DF-GLS unit-root test on the stored asset and equity volatilities, side by side."""
-    return await _json(request, reversion.firm_reversion, firm_id, _options(request, schemas.ReversionOptions))
+    return await _json(request, reversion.firm_reversion, firm_id, read_options(request, schemas.ReversionOptions))

@@ -10,7 +10,7 @@ from fastapi.responses import StreamingResponse
 from starlette.concurrency import run_in_threadpool
 
 from app import openapi
-from app.bodies import OBJECT_LIMITS, read_object, read_query, read_upload
+from app.bodies import OBJECT_LIMITS, read_options, read_query, read_upload, refuse_body
 from app.database import database_of
 from app.heavy import run_heavy
 from app.problems import PROBLEM_JSON
@@ -18,18 +18,18 @@ from app.settings import Settings
 from app.table_responses import HEADERS, format_headers, reading_headers
 from db.jobs.parts import PartsGone
 from db.jobs.records import StoredJob
+from schemas.base import Options
 from schemas.histories import CalibrationOptions
 from schemas.jobs import Job, JobList, JobListOptions
 from schemas.problem import Problem
 from services.catalog import OPERATIONS
-from services.errors import Conflict, InvalidInput, NotAcceptable, NotFound, UnsupportedMedia
+from services.errors import Conflict, NotAcceptable, NotFound, UnsupportedMedia
 from services.jobs import results
 from services.jobs.desk import KEY_HEADER, KEY_PATTERN, Accepted, Desk
 from services.jobs.runner import Runner
 from services.jobs.stored import Plan
 from services.operations import ObjectAnalysis, Operation
 from services.tables import JOB_LIMITS, Format, negotiate
-from services.validation import check_option_names, parse_options
 
 # Two, so that one long analysis does not hold up every other job.
 EMBEDDED_SLOTS = 2
@@ -72,21 +72,19 @@ router = APIRouter(prefix="/v1/jobs", tags=["jobs"], lifespan=_lifespan, respons
 
 @router.get("", operation_id="list_jobs", openapi_extra={"parameters": openapi.query_parameters(JobListOptions)})
 def list_jobs(request: Request) -> JobList:
-    query = read_query(request)
-    check_option_names(query, JobListOptions.model_fields)
-    return _desk(request).page(parse_options(JobListOptions, query))
+    return _desk(request).page(read_options(request, JobListOptions))
 
 
 @router.get("/{id}", operation_id="get_job", summary="A job's status", responses=openapi.problems(NotFound))
 def get_job(request: Request, job_id: JobId) -> Job:
-    check_option_names(read_query(request), ())
+    read_options(request, Options)
     return _desk(request).report(job_id)
 
 
 @router.delete("/{id}", operation_id="cancel_job", summary="Cancel a job", responses=openapi.problems(NotFound))
 def cancel_job(request: Request, job_id: JobId) -> Job:
     """A job that has already finished stays as it is, so read `status` in the answer."""
-    check_option_names(read_query(request), ())
+    read_options(request, Options)
     return _desk(request).cancel(job_id)
 
 
@@ -106,7 +104,7 @@ def _result_answer() -> openapi.Json:
 )
 async def get_result(request: Request, job_id: JobId) -> Response:
     """A table follows `Accept`. A failed job gives its `error`, and one that is unfinished or cancelled gives 409."""
-    check_option_names(read_query(request), ())
+    read_options(request, Options)
     job = await run_in_threadpool(_desk(request).stored, job_id)
     if job.error:
         return Response(job.error, Problem.model_validate_json(job.error).status, media_type=PROBLEM_JSON)
@@ -157,8 +155,7 @@ def _submitter(operation: Operation) -> Callable[[Request], Awaitable[Response]]
 
 async def _submit_calibrations(request: Request) -> Response:
     desk, query, key = _desk(request), read_query(request), request.headers.get(KEY_HEADER)
-    if (await read_object(request)).strip() not in (b"", b"{}"):
-        raise InvalidInput("This call takes no body. Put its options in the query, as in ?model=mle.", field="body")
+    await refuse_body(request)
     return _accepted(await run_in_threadpool(desk.submit_calibrations, query, key))
 
 

@@ -3,6 +3,7 @@
 import gc
 import gzip
 import logging
+import re
 import sys
 
 import orjson
@@ -12,7 +13,7 @@ from app import shortcut, warmup
 from app.logs import JsonLines
 from app.settings import Settings
 from app.warmup import Warmup
-from tests.operations.calls import FIRM, KEY, SINGLE, metric, samples
+from tests.operations.calls import BEARER, FIRM, KEY, SINGLE, metric, samples
 from tests.servers import free_port
 
 RUN_WARMUP = Warmup._run  # taken before the suite stubs it
@@ -45,6 +46,23 @@ def test_metrics_count_by_template_whatever_is_asked_for(start):
         ("OTHER", "/health", "405"): 3,
     }
     assert metric(client, "obligor_request_duration_seconds_count", route="/docs") == 3
+
+
+def test_a_call_without_a_key_is_counted_under_its_route(start):
+    client = start(api_keys=KEY)
+    for path in (SINGLE, "/v1/firms/BRK%2FB/calibrations", "/v1/jobs/calibrations", "/v1/unknown"):
+        client.post(path)
+    client.headers.update(BEARER)
+    counted = {s.labels["route"] for s in samples(client, "obligor_requests_total") if s.labels["status"] == "401"}
+    assert counted == {SINGLE, "/v1/firms/{firm_id}/calibrations", "/v1/jobs/calibrations", "unmatched"}
+
+
+def test_a_405_lists_every_method_of_its_path(client):
+    for path, operations in client.app.openapi()["paths"].items():
+        response = client.patch(re.sub(r"\{\w+\}", "A%2FB" if "firms" in path else "x", path))
+        # The name of this job could also be a job's id.
+        methods = {*operations, "get", "delete"} if path == "/v1/jobs/calibrations" else operations
+        assert (response.status_code, response.headers["allow"]) == (405, ", ".join(sorted(methods)).upper())
 
 
 def test_the_shortcut_answers_as_the_route_does(start):

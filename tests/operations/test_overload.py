@@ -13,8 +13,8 @@ def test_a_full_queue_refuses_heavy_calls_and_no_others(start, monkeypatch):
     release, call_batch = threading.Event(), operations.call_batch
     monkeypatch.setattr(operations, "call_batch", lambda *arguments: release.wait(120) and call_batch(*arguments))
 
-    def batch(rows=1):
-        return client.post(f"{SINGLE}/batch", json=[FIRM] * rows)
+    def batch(rows=1, accept="*/*"):
+        return client.post(f"{SINGLE}/batch", json=[FIRM] * rows, headers={"Accept": accept})
 
     def heavy_calls():
         return [metric(client, "obligor_heavy_calls", lane="compute", state=state) for state in ("running", "waiting")]
@@ -23,7 +23,8 @@ def test_a_full_queue_refuses_heavy_calls_and_no_others(start, monkeypatch):
         admitted = [callers.submit(batch) for _ in range(3)]
         try:
             until(lambda: heavy_calls() == [1, 2])
-            for refused in (batch(), batch(30_000), client.post(STUDY, json={"simulations": 101})):
+            unread = batch(30_000, "image/png")  # which its route would answer with 406
+            for refused in (batch(), unread, client.post(STUDY, json={"simulations": 101})):
                 assert (refused.status_code, refused.json()["code"]) == (503, "overloaded")
                 assert int(refused.headers["retry-after"]) > 0
             assert client.post(SINGLE, json=FIRM).status_code == 200
@@ -34,7 +35,7 @@ def test_a_full_queue_refuses_heavy_calls_and_no_others(start, monkeypatch):
     assert [call.result().status_code for call in admitted] == [200] * 3
     assert heavy_calls() == [0, 0]
     assert metric(client, "obligor_overloads_total") == 3
-    assert metric(client, "obligor_requests_total", route="unmatched", status="503") == 1  # the large one, unread
+    assert metric(client, "obligor_requests_total", route=f"{SINGLE}/batch", status="503") == 2
 
 
 def test_a_call_that_fails_gives_its_slot_back(start):
