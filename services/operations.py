@@ -61,6 +61,8 @@ class TableAnalysis(_Operation):
     reshape: Callable[[pl.DataFrame], pl.DataFrame] | None = None
     # Raises TooLarge, before any work, for a call that only a job may make.
     limit_direct: Callable[[Table, Any], None] | None = None
+    # Raises TooLarge, from the number of rows and the options, so that such a job is refused before it is stored.
+    limit_job: Callable[[int, Any], None] | None = None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -72,6 +74,7 @@ class ObjectAnalysis(_Operation):
     run: Callable[[Any], Document]
     example: Mapping[str, Any]
     limit_direct: Callable[[Any], None] | None = None
+    limit_job: Callable[[Any], None] | None = None
 
 
 Analysis = TableAnalysis | ObjectAnalysis

@@ -1,12 +1,14 @@
-"""Refuses an analysis whose call has the wrong shape, without holding a large table whole: that is for a worker."""
+"""Refuses an analysis whose call has the wrong shape or size, without holding a large table whole."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
+import polars as pl
+
 from services.calls import analysis_arguments, call_analysis, reading_for
 from services.errors import ObligorError
-from services.operations import Analysis, ObjectAnalysis
-from services.tables import JOB_LIMITS, Upload, bind, read_pieces, survey
+from services.operations import Analysis, ObjectAnalysis, TableAnalysis
+from services.tables import JOB_LIMITS, Layout, Reading, Upload, bind, read_pieces, survey
 from services.tables.pieces import ROW_FAULT, Piece
 from services.tables.read import join_pieces
 from services.validation import Query, parse_options
@@ -16,10 +18,28 @@ SAMPLE_ROWS = 100_000
 
 def check_shape(analysis: Analysis, upload: Upload, query: Query) -> None:
     if isinstance(analysis, ObjectAnalysis):
-        analysis_arguments(analysis, upload, query, JOB_LIMITS)
+        (request,) = analysis_arguments(analysis, upload, query, JOB_LIMITS)
+        if analysis.limit_job:
+            analysis.limit_job(request)
         return
     reading = reading_for(analysis, query)
     options = parse_options(analysis.options, query)
+    rows, sample, layout = _look_through(analysis, upload, reading)
+    if analysis.limit_job:
+        analysis.limit_job(rows, options)
+    if layout is None or any(column.required for column in reading.columns.values()):
+        return
+    # Any column can stand in for another, so only the analysis can tell. One row shows cheaply whether to ask it.
+    first_cells = sample.drop(ROW_FAULT, strict=False).select(pl.all().drop_nulls().first()).head(len(sample))
+    one_row = bind(first_cells, layout, reading)
+    if _missing_column(lambda: analysis.run(one_row, options)) and (
+        refusal := _missing_column(lambda: call_analysis(analysis, upload, query))
+    ):
+        raise refusal
+
+
+def _look_through(analysis: TableAnalysis, upload: Upload, reading: Reading) -> tuple[int, pl.DataFrame, Layout | None]:
+    """How many rows there are, the first of them, and their layout unless the table is too large to reshape here."""
     kept: list[Piece] = []  # the first rows, and all the columns
     rows = 0
 
@@ -30,26 +50,18 @@ def check_shape(analysis: Analysis, upload: Upload, query: Query) -> None:
         return piece
 
     pieces = map(keep, read_pieces(upload, reading, JOB_LIMITS))
-    if analysis.reshape:  # which needs its table in one piece, so it gets only the sample
-        for _ in pieces:
-            pass
-        sample = join_pieces(kept)
-        cells = analysis.reshape(sample.cells)
-        if len(sample.cells) < rows:
-            names = [name for name in cells.columns if name != ROW_FAULT]
-            reading.check_required(reading.match(names), names)
-            return
-        layout = survey([replace(sample, cells=cells)], reading)
-    else:
-        layout, cells = survey(pieces, reading), kept[0].cells
-    if any(column.required for column in reading.columns.values()):
-        return
-    # Any column can stand in for another, so only the analysis can tell. One row shows cheaply whether to ask it.
-    first_row = bind(cells.head(1), layout, reading)
-    if _missing_column(lambda: analysis.run(first_row, options)) and (
-        refusal := _missing_column(lambda: call_analysis(analysis, upload, query))
-    ):
-        raise refusal
+    if not analysis.reshape:
+        layout = survey(pieces, reading)
+        return rows, kept[0].cells, layout
+    for _ in pieces:
+        pass
+    sample = join_pieces(kept)
+    cells = analysis.reshape(sample.cells)
+    if len(sample.cells) == rows:
+        return rows, cells, survey([replace(sample, cells=cells)], reading)
+    names = [name for name in cells.columns if name != ROW_FAULT]
+    reading.check_required(reading.match(names), names)
+    return rows, cells, None
 
 
 def _missing_column(run: Callable[[], object]) -> ObligorError | None:

@@ -26,13 +26,13 @@ _TOO_FEW_SCENARIOS, _FEW_SCENARIOS = 2, 50
 _MORE = "Raise scenarios, or lower confidence."
 
 
-def _check_size(table: Table, options: schemas.DefaultLossOptions, *, direct: bool = True) -> None:
+def _check_size(rows: int, options: schemas.DefaultLossOptions, *, direct: bool = False) -> None:
     _SCENARIOS.check(options.scenarios, direct=direct)
-    _WORK.check(len(table) * options.scenarios, direct=direct)
+    _WORK.check(rows * options.scenarios, direct=direct)
 
 
 def _run(table: Table, options: schemas.DefaultLossOptions) -> Document:
-    _check_size(table, options, direct=False)
+    _check_size(len(table), options)
     selection = Selection(table)
     refuse_total(table, "exposure")
     selection.require_valid(["firm_id", "name", "exposure", "recovery", "correlation"])
@@ -173,5 +173,6 @@ DEFAULT_LOSS = TableAnalysis(
         {"firm_id": "CEDAR", "exposure": 35, "equity": 30, "equity_vol": 0.7, "debt": 90, "rate": 0.04},
     ],
     reshape=prefer_outputs(schemas.Position),
-    limit_direct=_check_size,
+    limit_direct=lambda table, options: _check_size(len(table), options, direct=True),
+    limit_job=_check_size,
 )

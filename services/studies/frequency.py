@@ -19,13 +19,13 @@ _WORK = SizeLimit(_NAME, "simulations", "economies × cohorts", direct=5 * 10**7
 _FEW_ECONOMIES = 1000
 
 
-def _check_size(request: schemas.FrequencyRequest, *, direct: bool = True) -> None:
+def _check_size(request: schemas.FrequencyRequest, *, direct: bool = False) -> None:
     _ECONOMIES.check(request.simulations, direct=direct)
     _WORK.check(request.simulations * request.cohorts, direct=direct)
 
 
 def _run(request: schemas.FrequencyRequest) -> Document:
-    _check_size(request, direct=False)
+    _check_size(request)
     economy = studies.Economy(**{field.name: getattr(request, field.name) for field in fields(studies.Economy)})
     raise_first(COMMON_REASONS, {"status": economy.firm.price().status.reshape(1)})
     result = studies.default_frequency(economy, simulations=request.simulations, seed=request.seed)
@@ -76,5 +76,6 @@ DEFAULT_FREQUENCY = ObjectAnalysis(
     answer=schemas.FrequencyAnswer,
     run=_run,
     example={"simulations": 1000, "correlation": 0.5, "seed": 1},
-    limit_direct=_check_size,
+    limit_direct=lambda request: _check_size(request, direct=True),
+    limit_job=_check_size,
 )

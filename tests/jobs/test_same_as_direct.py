@@ -163,10 +163,31 @@ def test_a_table_too_large_to_reshape_at_once_has_its_columns_checked(client, mo
         assert refusal.json()["code"] == "missing_column"
 
 
-def test_a_blank_first_row_is_not_a_missing_column(client):
-    table = "equity,debt,rate\n,10,0.05\n" + "".join(f"{20 + day % 3},10,0.05\n" for day in range(40))
+@pytest.mark.parametrize("blank", ["", "N/A"])
+def test_a_blank_first_row_is_not_a_missing_column(client, monkeypatch, blank):
+    if not blank:
+        monkeypatch.delattr(shape, "call_analysis")  # nor a reason to run the whole analysis before the 202
+    table = f"equity,debt,rate\n{blank},10,0.05\n" + "".join(f"{20 + day % 3},10,0.05\n" for day in range(40))
     direct = client.post("/v1/series/calibrate", content=table)
     assert result(client, submit(client, "series/calibrate", content=table)).content == direct.content
+
+
+@pytest.mark.parametrize(
+    ("name", "sent"),
+    [
+        ("studies/default-frequency", {"json": {"simulations": 5_000_001}}),
+        ("studies/default-frequency", {"json": {"simulations": 100_000, "cohorts": 20_001}}),
+        ("portfolio/default-loss", {"content": "exposure,pd_physical\n1,0.1", "params": {"scenarios": 5_000_002}}),
+        (
+            "portfolio/default-loss",
+            {"content": "exposure,pd_physical\n" + "1,0.1\n" * 20_001, "params": {"scenarios": 5_000_000}},
+        ),
+    ],
+)
+def test_a_simulation_too_large_for_a_job_is_refused_before_it_is_one(client, monkeypatch, name, sent):
+    monkeypatch.setattr(shape, "SAMPLE_ROWS", 100)
+    refusal = client.post(f"/v1/jobs/{name}", **sent)
+    assert (refusal.status_code, refusal.json()["code"]) == (413, "too_large")
 
 
 def test_an_analysis_that_refuses_its_input_fails_with_the_same_problem(client):
