@@ -16,6 +16,12 @@ from db.sqlite import WRITER_WAIT_SECONDS, sqlite_engine
 __all__ = ["Database", "DatabaseUnavailable", "DatabaseUnusable"]
 
 _SQLITE_OUTAGES = ("BUSY", "LOCKED", "CANTOPEN", "IOERR", "FULL", "READONLY", "PROTOCOL", "NOTADB", "CORRUPT")
+_POSTGRES_OUTAGES = (
+    psycopg.OperationalError,
+    psycopg.InterfaceError,
+    psycopg.errors.ReadOnlySqlTransaction,
+    psycopg.errors.IdleInTransactionSessionTimeout,
+)
 
 
 class Database:
@@ -34,10 +40,15 @@ class Database:
         self._is_migrated = False
 
     @contextmanager
-    def begin(self) -> Iterator[Connection]:
-        """A transaction that may write, committed unless the block raises. Do not nest two, and keep them short."""
+    def begin(self, idle_seconds: int = 20) -> Iterator[Connection]:
+        """A transaction that may write, committed unless the block raises. Do not nest two, and keep them short.
+
+        Postgres ends one that is silent for `idle_seconds`: a process that freezes must not keep its locks.
+        """
         self._migrate_once()
         with self._writing() as connection:
+            if not self.is_sqlite:
+                connection.exec_driver_sql(f"SET LOCAL idle_in_transaction_session_timeout = '{idle_seconds}s'")
             yield connection
 
     @contextmanager
@@ -109,4 +120,4 @@ def _is_outage(error: BaseException | None) -> bool:
     if isinstance(error, sqlite3.Error):
         name = getattr(error, "sqlite_errorname", None)
         return name.split("_")[1] in _SQLITE_OUTAGES if name else isinstance(error, sqlite3.OperationalError)
-    return isinstance(error, psycopg.OperationalError | psycopg.InterfaceError | psycopg.errors.ReadOnlySqlTransaction)
+    return isinstance(error, _POSTGRES_OUTAGES)

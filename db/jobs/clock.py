@@ -9,9 +9,6 @@ from sqlalchemy import Connection, func, select
 from db.base import in_utc
 from db.database import Database
 
-# A worker that freezes or is cut off in mid-transaction must not keep its locks.
-_END_IF_IDLE = func.set_config("idle_in_transaction_session_timeout", "20s", True)
-
 
 @contextmanager
 def writing(database: Database) -> Iterator[tuple[Connection, datetime]]:
@@ -28,4 +25,4 @@ def reading(database: Database) -> Iterator[tuple[Connection, datetime]]:
 def _now(connection: Connection) -> datetime:
     if connection.dialect.name == "sqlite":
         return datetime.now(UTC)
-    return in_utc(connection.execute(select(func.now(), _END_IF_IDLE)).scalar_one())
+    return in_utc(connection.execute(select(func.now())).scalar_one())

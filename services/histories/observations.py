@@ -19,6 +19,7 @@ from services.validation import Query
 _OUTCOMES = ("added", "extended", "restated", "unchanged")
 _DEBTS = ("debt", "short_term_debt", "long_term_debt")
 _FIRMS_PER_STEP = 200  # whose stored rows are in memory at once
+_LONGEST_STEP_SECONDS = 120  # one may merge millions of rows between two statements
 
 
 def store_observations(database: Database, upload: Upload, query: Query, firm_id: str | None = None) -> dict[str, Any]:
@@ -26,7 +27,7 @@ def store_observations(database: Database, upload: Upload, query: Query, firm_id
     rows, table = read_observations(upload, query, firm_id)
     counts, changed = Counter(dict.fromkeys(_OUTCOMES, 0)), list[int]()
     runs = rows["firm_id"].rle().struct.unnest()
-    with database.begin() as connection:
+    with database.begin(_LONGEST_STEP_SECONDS) as connection:
         if firm_id is None:
             locked, created = firms.create_and_lock(connection, runs["value"])
         else:

@@ -4,7 +4,7 @@ import psycopg
 import pytest
 from sqlalchemy import make_url, select, text
 
-from db import postgres
+from db import firms, postgres
 from db.database import Database, DatabaseUnavailable
 from db.frames import read_frame
 from db.tables import observations
@@ -57,6 +57,21 @@ def test_an_outage_in_the_middle_of_a_transaction(relay, outage):
             read_frame(connection, select(observations))
         relay.state = "up"
         database.ping()
+
+
+def test_a_writer_that_freezes_loses_its_locks_and_sees_an_outage(relay):
+    with closing(Database(relay.url)) as database:
+        with database.begin() as connection:
+            assert connection.scalar(text("SHOW idle_in_transaction_session_timeout")) == "20s"
+            firms.create_and_lock(connection, ["A"])
+        with pytest.raises(DatabaseUnavailable), database.begin(idle_seconds=1) as frozen:  # noqa: PT012
+            firms.find(frozen, "A", lock=True)
+            with database.begin() as other:
+                other.execute(text("SET LOCAL lock_timeout = '60s'"))
+                firms.describe(other, firms.find(other, "A", lock=True), {"name": "Acme"})
+            firms.find(frozen, "A")
+        with database.connect() as connection:
+            assert firms.find(connection, "A").name == "Acme"
 
 
 def test_a_slow_statement_is_not_an_outage(relay):
