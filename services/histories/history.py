@@ -11,7 +11,7 @@ from db.database import Database
 from db.tables import RESULT_FIGURES
 from schemas.histories import CalibrationOptions, HistoryOptions
 from services.histories.firms import STALE_MESSAGE, require_firm
-from services.histories.inputs import daily_inputs
+from services.histories.inputs import EQUITY, daily_inputs
 from services.histories.models import INPUTS, outputs_of
 from services.histories.observations import check_range
 from services.histories.settings import settings_of, terms_of
@@ -47,10 +47,13 @@ def read_history(database: Database, firm_id: str, options: HistoryOptions) -> H
     settings = calibration.settings if calibration else settings_of(CalibrationOptions(model=model))
     rows = daily_inputs(observations.in_force(versions), model, settings)
     rows = rows.filter(pl.col("date").is_between(options.first or date.min, options.last or date.max))
+    first_stale = date.max
+    if calibration:
+        results, first_stale = _as_calibrated(results, versions, calibration)
     results = results.select("date", *outputs_of(model), "status", "message", pl.col(INPUTS).name.prefix("used_"))
     rows = rows.select("date", *INPUTS, *terms_of(model)).join(results, "date", "left", maintain_order="left")
     has_result = pl.col("status").is_not_null()
-    stale = has_result & (pl.col("date") >= (_first_stale_date(versions, calibration) if calibration else date.max))
+    stale = has_result & (pl.col("date") >= first_stale)
     uncalibrated = f"This date has no result under {model}. POST the firm's calibrations?model={model}."
     shown = rows.select(
         "date",
@@ -72,15 +75,23 @@ def read_history(database: Database, firm_id: str, options: HistoryOptions) -> H
     return History(shown, calibration, rows["used_equity_vol"])
 
 
-def _first_stale_date(versions: pl.DataFrame, calibration: Calibration) -> date:
-    """Figures are carried forward and windows trail, so a change can reach any later date."""
+def _as_calibrated(
+    results: pl.DataFrame, versions: pl.DataFrame, calibration: Calibration
+) -> tuple[pl.DataFrame, date]:
+    """The results that are this calibration's own, and the date from which they are stale.
+
+    Figures are carried forward and windows trail, so a change can reach any later date.
+    """
     was_seen = pl.col("recorded_at") <= calibration.observed_at if calibration.observed_at else pl.lit(False)
     changed: date | None = versions.filter(~was_seen)["date"].min()  # type: ignore[assignment]
-    if changed is None or not calibration.settings["interpolate_debt"]:
-        return changed or date.max
+    if changed is None:
+        return results, date.max
+    seen = observations.in_force(versions.filter(was_seen))
+    # A date that was withdrawn then, and is back now, still has the result of some earlier calibration.
+    results = results.join(seen.filter(EQUITY.is_not_null()), "date", "semi")
+    if not calibration.settings["interpolate_debt"]:
+        return results, changed
     # Interpolation also reaches back to the report before, and `latest` is then stale after any change.
-    reports = observations.in_force(versions.filter(was_seen)).filter(
-        pl.coalesce("debt", "short_term_debt").is_not_null(), pl.col("date") < changed
-    )
+    reports = seen.filter(pl.coalesce("debt", "short_term_debt").is_not_null(), pl.col("date") < changed)
     reach = reports["date"][-1] + timedelta(days=1) if len(reports) else changed
-    return min(reach, calibration.last_date or reach)
+    return results, min(reach, calibration.last_date or reach)

@@ -12,6 +12,7 @@ from services.firms import default_point
 from services.histories.settings import Settings, terms_of
 from services.series.histories import has_gap
 
+EQUITY = pl.coalesce("equity", pl.col("price") * pl.col("shares").forward_fill())
 # The returns in about a year, by the most days between dates: daily, weekly, fortnightly, and anything sparser.
 _WINDOWS = {4: 250, 10: 52, 20: 26, np.inf: 12}
 _OLD_DAYS = {"debt": 460, "rate": 100}  # a year's report and the quarter to publish it; a quarter's rate
@@ -22,13 +23,12 @@ def daily_inputs(observed: pl.DataFrame, model: str, settings: Settings) -> pl.D
     with np.errstate(all="ignore"):
         debt = default_point({name: observed[name].to_numpy() for name in observed.columns if name.endswith("debt")})
     rows = observed.with_columns(reported_debt=pl.Series(debt, nan_to_null=True))
-    equity = pl.coalesce("equity", pl.col("price") * pl.col("shares").forward_fill())
     # A return on a date that is left out is lost, which makes the next one only a part of the move.
-    lost_returns = (equity.is_null() & pl.col("equity_return").is_not_null()).cum_sum()
+    lost_returns = (EQUITY.is_null() & pl.col("equity_return").is_not_null()).cum_sum()
     carried = ("rate", *terms_of(model))
     rows = rows.select(
         "date",
-        equity.alias("equity"),
+        EQUITY.alias("equity"),
         "equity_vol",
         (_interpolated() if settings["interpolate_debt"] else pl.col("reported_debt")).forward_fill().alias("debt"),
         *(pl.col(name).forward_fill().fill_null(pl.lit(settings.get(name), pl.Float64)) for name in carried),

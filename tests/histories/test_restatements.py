@@ -71,6 +71,18 @@ def test_a_late_report_and_a_withdrawal_make_results_stale(api):
     assert calibrate(api)["latest"]["date"] == history(api)[-1]["date"] == "2020-01-06"
 
 
+def test_a_date_that_comes_back_does_not_show_an_older_calibration_as_the_newest(api):
+    sent = firm(3).assign(equity_vol=0.4)
+    upload(api, sent)
+    calibrate(api, maturity=5)
+    api.delete(url("A", "/observations?from=2020-01-02&to=2020-01-02"))
+    newest = calibrate(api, maturity=1)["calibration_id"]
+    upload(api, sent)
+    rows = history(api)
+    assert column(rows, "status") == ["ok", "not_calibrated", "stale"]
+    assert (column(rows, "calibration_id"), rows[1]["pd_physical"]) == ([newest, None, newest], None)
+
+
 def test_with_interpolation_a_new_report_reaches_back_to_the_one_before(api):
     upload(api, firm(5, freq="D").assign(equity_vol=0.4, debt=[50, None, 60, None, None]))
     calibrate(api, interpolate_debt=True)
