@@ -51,5 +51,5 @@ def run_worker(concurrency: int | None = None) -> None:
         try:
             worker.start()
         finally:
-            runner.stop()
+            runner.stop(finish=True)  # as Celery has waited only for the chunks that a message started
     sys.exit(worker.exitcode)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import Select, Update, func, literal, select
+from sqlalchemy import Select, Update, func, literal, select, tuple_
 
 from db.base import Timestamp
 from db.database import Database
@@ -34,10 +34,17 @@ def count_free(database: Database, release: int, at_most: int) -> int:
         return len(connection.execute(_free(now, release).limit(at_most)).all())
 
 
-def take(database: Database, release: int, seconds: float, *, retries: bool = True) -> Lease | None:
-    """The first free chunk of the job whose turn it is. Without `retries`, only one that nobody has tried."""
+def take(
+    database: Database, release: int, seconds: float, *, retries: bool = True, in_hand: Iterable[Lease] = ()
+) -> Lease | None:
+    """The first free chunk of the job whose turn it is. Without `retries`, only one that nobody has tried.
+
+    Never one that the caller has `in_hand`, though an outage may have let its lease lapse.
+    """
     with writing(database) as (connection, now):
         free = _free(now, release) if retries else _free(now, release).where(chunks.c.attempts == 0)
+        if own := [(lease.job.job_id, lease.position) for lease in in_hand]:
+            free = free.where(tuple_(chunks.c.job_id, chunks.c.position).not_in(own))
         # A few jobs first, so that the chunks of thousands are not sorted.
         has_free = free.correlate(jobs).exists()
         next_jobs = select(jobs.c.job_id).where(IS_UNFINISHED, has_free).order_by(jobs.c.served_at).limit(8)

@@ -82,11 +82,11 @@ class Runner:
     def take_no_more(self) -> None:
         self._stopping.set()
 
-    def stop(self) -> None:
-        """Give running chunks a moment to finish, and hand back those that do not."""
+    def stop(self, *, finish: bool = False) -> None:
+        """Give running chunks a moment, and hand back those that need more; or wait for them all to `finish`."""
         self.take_no_more()
         with self._state:
-            self._state.wait_for(lambda: not self._busy, self._timing.grace)
+            self._state.wait_for(lambda: not self._busy, None if finish else self._timing.grace)
             unfinished = list(self._held)
         self._stopped.set()
         for chore in self._chores:
@@ -103,7 +103,7 @@ class Runner:
     def _run_next(self) -> bool:
         may_retry = self._retrying.acquire(blocking=False)
         try:
-            lease = leases.take(self._database, RELEASE, self._timing.lease, retries=may_retry)
+            lease = leases.take(self._database, RELEASE, self._timing.lease, retries=may_retry, in_hand=self._in_hand())
             if may_retry and lease and lease.attempt == 1:
                 may_retry = False
                 self._retrying.release()
@@ -162,9 +162,11 @@ class Runner:
             self.wake(leases.count_free(self._database, RELEASE, idle))
 
     def _renew(self) -> None:
+        leases.hold(self._database, self._in_hand(), self._timing.lease)
+
+    def _in_hand(self) -> list[Lease]:
         with self._state:
-            held = list(self._held)
-        leases.hold(self._database, held, self._timing.lease)
+            return list(self._held)
 
     def _repeat(self, chore: Callable[[], None], seconds: float, until: threading.Event) -> None:
         def repeat() -> None:

@@ -1,6 +1,7 @@
 """Leases, retries, turns and tidying, on each kind of database."""
 
 import threading
+import time
 from collections import Counter
 from contextlib import contextmanager
 from dataclasses import replace
@@ -118,6 +119,22 @@ def test_a_slow_chunk_keeps_its_lease(desk, database, before_each_chunk):
         assert_whole(desk, job_id)
 
 
+def test_a_runner_does_not_take_a_chunk_from_itself(desk, database, before_each_chunk):
+    """As after an outage that outlasts the lease, when a free slot looks before the lease is renewed."""
+    job_id, both_slots, seen = submit(desk, 2), Runner(database, 2), []
+
+    def lapse_and_look(lease):
+        seen.append((lease.position, lease.attempt))
+        if len(seen) == 1:
+            leases.hold(database, [lease], 0)
+            both_slots.work()
+
+    before_each_chunk(lapse_and_look)
+    both_slots.work()
+    assert seen == [(0, 1), (1, 1)]
+    assert_whole(desk, job_id)
+
+
 @pytest.mark.parametrize("failures", [MAX_ATTEMPTS - 1, MAX_ATTEMPTS])
 def test_a_failing_chunk_is_tried_a_few_times(desk, database, before_each_chunk, failures):
     tries = []
@@ -211,6 +228,16 @@ def test_stopping_hands_back_a_chunk_that_takes_too_long(desk, database, before_
     may_end.set()
     until(lambda: not stopped._busy)
     assert_whole(desk, job_id)
+
+
+def test_a_worker_finishes_a_chunk_that_it_found_by_looking(desk, database, before_each_chunk):
+    worker, began = Runner(database, 1, replace(BRISK, grace=0)), threading.Event()
+    before_each_chunk(lambda lease: began.set() or time.sleep(0.3))
+    job_id = submit(desk, 1)
+    worker.start()
+    assert began.wait(60)
+    worker.stop(finish=True)
+    assert desk.report(job_id).status == "done"
 
 
 def test_one_release_computes_the_whole_of_a_job(desk, database):
