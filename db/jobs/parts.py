@@ -1,10 +1,11 @@
 """The bytes of chunks' inputs and results."""
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
 from typing import IO, Any
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, Select, select
 
 from db.database import Database
 from db.jobs.tables import Role, parts
@@ -56,9 +57,20 @@ def read(database: Database, job_id: str, role: Role, position: int) -> Iterator
     of_chunk = select(parts.c.content, parts.c.is_last).filter_by(job_id=job_id, role=role, position=position)
     for part in itertools.count():
         with database.connect() as connection:
-            found = connection.execute(of_chunk.filter_by(part=part)).first()
+            found = _first_row(connection, of_chunk.filter_by(part=part))
         if found is None:
             raise PartsGone(f"The {role} of job {job_id} has been removed.")
-        yield found.content
-        if found.is_last:
+        content, is_last = found
+        yield content
+        if is_last:
             return
+
+
+def _first_row(connection: Connection, query: Select[bytes, bool]) -> Sequence[Any] | None:
+    if connection.dialect.name == "sqlite":
+        return connection.execute(query).first()
+    # SQLAlchemy asks for text, in which Postgres writes every byte as two hex digits.
+    compiled = query.compile(connection)
+    with closing(connection.connection.cursor(binary=True)) as cursor:
+        cursor.execute(str(compiled), compiled.params)
+        return cursor.fetchone()
