@@ -1,5 +1,6 @@
 """Checks a call's shape and cuts it into chunks, before anything is stored."""
 
+import io
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -42,16 +43,17 @@ def _prepare_rows(calculation: RowCalculation, upload: Upload, query: Query) -> 
     """The pieces wait in a file until the last has been seen, since any of them can change how all are read."""
     reading = reading_for(calculation, query)
     file = new_spool()
-    sizes: list[int] = []
+    sizes: list[tuple[int, int]] = []  # in rows and in bytes
 
     def set_aside(piece: Piece) -> Piece:
-        sizes.append(file.write(pack(piece.cells).getbuffer()))
+        for cells in _evenly(piece.cells, MOST_ROWS):
+            sizes.append((len(cells), file.write(pack(cells).getbuffer())))
         return piece
 
-    def read_back() -> Iterator[pl.DataFrame]:
+    def read_back() -> Iterator[tuple[int, bytes]]:
         with file:
             file.seek(0)
-            yield from (unpack(file.read(size)) for size in sizes)
+            yield from ((rows, file.read(size)) for rows, size in sizes)
 
     try:
         layout = survey(map(set_aside, read_pieces(upload, reading, JOB_LIMITS)), reading)
@@ -59,25 +61,32 @@ def _prepare_rows(calculation: RowCalculation, upload: Upload, query: Query) -> 
         file.close()
         raise
     plan = Plan(kind="rows", query=dict(query), layout=layout)
-    return Prepared(plan, layout.rows, map(pack, _chunks(read_back(), layout)))
+    return Prepared(plan, layout.rows, _chunks(read_back(), layout))
 
 
-def _chunks(pieces: Iterable[pl.DataFrame], layout: Layout) -> Iterator[pl.DataFrame]:
-    rows = min(max(layout.rows // AIMED_CHUNKS, FEWEST_ROWS), MOST_ROWS)
+def _chunks(slices: Iterable[tuple[int, bytes]], layout: Layout) -> Iterator[IO[bytes]]:
+    """Packed slices, joined or cut to the size that suits the table. Most of a large table's already have it."""
+    aimed_rows = min(max(layout.rows // AIMED_CHUNKS, FEWEST_ROWS), MOST_ROWS)
     held: list[pl.DataFrame] = []
-    size = 0.0
-    for piece in pieces:
-        held.append(conform(piece, layout.types))
-        # In memory a cell takes 16 bytes, even when it is empty.
-        size += held[-1].estimated_size() + 16 * math.prod(held[-1].shape)
-        if size >= MOST_BYTES or sum(map(len, held)) >= rows:
-            yield from _evenly(pl.concat(held), rows, size)
-            held, size = [], 0
+    held_bytes = 0.0
+    for rows, packed in slices:
+        if not held and aimed_rows / 2 <= rows <= aimed_rows:
+            yield io.BytesIO(packed)
+        elif rows or not layout.rows:  # a table with no rows still has a chunk
+            held.append(conform(unpack(packed), layout.types))
+            held_bytes += _bytes_in_memory(held[-1])
+            if held_bytes >= MOST_BYTES or sum(map(len, held)) >= aimed_rows:
+                yield from map(pack, _evenly(pl.concat(held), aimed_rows))
+                held, held_bytes = [], 0
     if held:
-        yield from _evenly(pl.concat(held), rows, size) if layout.rows else held[:1]
+        yield from map(pack, _evenly(pl.concat(held), aimed_rows))
 
 
-def _evenly(cells: pl.DataFrame, most_rows: int, size: float) -> Iterator[pl.DataFrame]:
-    if len(cells):
-        count = math.ceil(max(len(cells) / most_rows, size / MOST_BYTES))
-        yield from cells.iter_slices(math.ceil(len(cells) / count))
+def _evenly(cells: pl.DataFrame, most_rows: int) -> Iterable[pl.DataFrame]:
+    """At least one slice."""
+    count = math.ceil(max(len(cells) / most_rows, _bytes_in_memory(cells) / MOST_BYTES))
+    return cells.iter_slices(math.ceil(len(cells) / count)) if len(cells) else [cells]
+
+
+def _bytes_in_memory(cells: pl.DataFrame) -> float:
+    return cells.estimated_size() + 16 * math.prod(cells.shape)  # a cell takes 16, even when it is empty

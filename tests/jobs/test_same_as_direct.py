@@ -102,6 +102,16 @@ def test_json_columns_that_change_type_or_appear_late(client):
     assert_same(client, Format, json=rows)
 
 
+@pytest.mark.parametrize("sent", [Format.CSV, Format.JSON])
+def test_pieces_that_are_stored_as_they_were_read(client, monkeypatch, sent):
+    """As a large table's are. Each then lacks the columns and types that only the others have."""
+    for name in ("FEWEST_ROWS", "MOST_ROWS"):
+        monkeypatch.setattr(prepare, name, 4)
+    rows = [*({**FIRM, "tag": tag} for tag in [1] * 30 + [1.5] * 30 + ["x"] * 30), {**FIRM, "maturity": 5}, 7]
+    lines = ["equity,equity_vol,debt,rate,", *(f"{n},0.8,10,0.05," for n in range(1, 90)), "1,2", *[""] * 2000]
+    assert_same(client, Format, content=orjson.dumps(rows) if sent == Format.JSON else "\n".join(lines))
+
+
 def test_typed_columns_pass_through(client):
     extras = {
         "day": datetime.date(2024, 2, 29),
