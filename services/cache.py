@@ -14,9 +14,9 @@ from typing import Protocol
 
 import orjson
 
+from services.digests import digest_of
 from services.operations import Analysis, ObjectAnalysis
 from services.tables import Upload
-from services.tables.formats import BLOCK_BYTES
 from services.validation import Query
 
 MAX_ANSWER_BYTES = 8 * 2**20
@@ -46,15 +46,7 @@ def is_repeatable(analysis: Analysis) -> bool:
 
 def cache_key(analysis: Analysis, upload: Upload, query: Query) -> str:
     """A digest of all that the answer depends on."""
-    # The list shows where it ends, so no part of the options can pass for a part of the body.
-    digest = hashlib.sha256(
-        orjson.dumps([code_version(), analysis.name, upload.media_type, ascii(sorted(query.items()))])
-    )
-    upload.file.seek(0)
-    while block := upload.file.read(BLOCK_BYTES):
-        digest.update(block)
-    upload.file.seek(0)
-    return digest.hexdigest()
+    return digest_of(upload, [code_version(), analysis.name, upload.media_type, ascii(sorted(query.items()))])
 
 
 @cache

@@ -1,12 +1,9 @@
 """Takes jobs in, reports on them and cancels them."""
 
-import hashlib
 import re
 import uuid
 from collections.abc import Callable
 from dataclasses import dataclass
-
-import orjson
 
 from db.database import Database
 from db.jobs import parts, records
@@ -14,13 +11,13 @@ from db.jobs.records import NewJob, StoredJob
 from db.jobs.tables import State
 from schemas.jobs import Job, JobList, JobListOptions
 from schemas.problem import Problem
+from services.digests import digest_of
 from services.errors import InvalidInput, NotFound, Unavailable
 from services.jobs.calibrations import prepare_calibrations
 from services.jobs.prepare import Prepared, prepare
 from services.jobs.stored import RELEASE, STORAGE_FORMAT
 from services.operations import Operation
 from services.tables import Upload
-from services.tables.formats import BLOCK_BYTES
 from services.validation import Query
 
 MAX_UNFINISHED = 10_000
@@ -75,7 +72,7 @@ class Desk:
         if key is not None:
             if not re.fullmatch(KEY_PATTERN, key):
                 raise InvalidInput(f"{KEY_HEADER} must be 1 to 255 printable ASCII characters.", field=KEY_HEADER)
-            fingerprint = _fingerprint(name, upload, query)
+            fingerprint = digest_of(upload, [name, sorted(query.items())])
             if earlier := records.find_by_key(self.database, key):
                 return _replay(earlier, fingerprint)
         if records.count_unfinished(self.database) >= MAX_UNFINISHED:
@@ -98,14 +95,6 @@ class Desk:
             return _replay(job, fingerprint)
         self.announce(job.chunks)
         return Accepted(_describe(job), is_replay=False)
-
-
-def _fingerprint(name: str, upload: Upload, query: Query) -> str:
-    digest = hashlib.sha256(orjson.dumps([name, sorted(query.items())]))
-    upload.file.seek(0)
-    while block := upload.file.read(BLOCK_BYTES):
-        digest.update(block)
-    return digest.hexdigest()
 
 
 def _replay(job: StoredJob, fingerprint: str | None) -> Accepted:
