@@ -12,7 +12,7 @@ from services.tables.read_arrow import arrow_pieces
 from services.tables.read_csv import csv_pieces
 from services.tables.read_json import json_pieces
 from services.tables.read_xlsx import xlsx_pieces
-from services.tables.reading import Reading
+from services.tables.reading import Reading, says_percent
 from services.tables.table import Table, bind
 from services.tables.text import as_utf8
 
@@ -23,6 +23,7 @@ def read_table(
     whole = join_pieces(list(read_pieces(upload, reading, limits)))
     if reshape:
         whole = replace(whole, cells=reshape(whole.cells))
+    whole = _with_plain_numbers(whole, reading)
     return bind(whole.cells, survey([whole], reading), reading)
 
 
@@ -42,6 +43,21 @@ def join_pieces(pieces: list[Piece]) -> Piece:
         return pieces[0]
     types = joint_types(piece.cells.schema for piece in pieces)
     return replace(pieces[0], cells=pl.concat([conform(piece.cells, types) for piece in pieces]))
+
+
+def _with_plain_numbers(whole: Piece, reading: Reading) -> Piece:
+    """A short cut for most CSV files: if every number is plain, there is no decimal mark to gather evidence on."""
+    if whole.origin != "csv" or reading.options.decimal == "comma" or reading.options.percent:
+        return whole
+    numbers = []
+    for name, header in reading.match([name for name in whole.cells.columns if name != ROW_FAULT]).items():
+        if (column := reading.columns[name]).is_numeric:
+            values = whole.cells[header].cast(pl.Float64, strict=False)
+            if values.null_count() > whole.cells[header].null_count() or not values.is_finite().all():
+                return whole
+            if column.kind == "number" and not (column.choices or says_percent(header)):  # the others need their text
+                numbers.append(values)
+    return replace(whole, cells=whole.cells.with_columns(numbers))
 
 
 def _pieces(upload: Upload, reading: Reading, limits: Limits) -> Iterator[Piece]:

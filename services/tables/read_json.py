@@ -4,9 +4,11 @@ polars' own reader is no faster, and silently reads `true` as 1.0. Parsing a sli
 objects few, and never holds the GIL for long.
 """
 
+import contextlib
 import itertools
 import re
 from collections.abc import Iterator
+from operator import itemgetter
 from typing import IO, Any
 
 import orjson
@@ -28,13 +30,22 @@ def json_pieces(file: IO[bytes], limits: Limits) -> Iterator[Piece]:
     for rows in _slices(file):
         if set(map(type, rows)) - {dict}:
             rows = [row if isinstance(row, dict) else _NOT_AN_OBJECT for row in rows]
-        names = dict.fromkeys(itertools.chain.from_iterable(rows))
-        limits.check_shape(len(rows), len(names))
-        columns = [_series(usable_name(name), [row.get(name) for row in rows]) for name in names]
-        if not columns or ROW_FAULT in names:
+        values = _by_column(rows, limits)
+        columns = [_series(usable_name(name), cells) for name, cells in values.items()]
+        if not columns or ROW_FAULT in values:
             faults = [row[ROW_FAULT] if row is _NOT_AN_OBJECT else None for row in rows]
             columns = [*(c for c in columns if c.name != ROW_FAULT), pl.Series(ROW_FAULT, faults, pl.String)]
         yield Piece(pl.DataFrame(columns), "json")
+
+
+def _by_column(rows: list[dict[str, Any]], limits: Limits) -> dict[str, list[Any]]:
+    if rows and sum(map(len, rows)) == len(rows) * len(rows[0]):
+        limits.check_shape(len(rows), len(rows[0]))
+        with contextlib.suppress(KeyError):  # the quick way, where every row has the same names
+            return {name: list(map(itemgetter(name), rows)) for name in rows[0]}
+    names = dict.fromkeys(itertools.chain.from_iterable(rows))
+    limits.check_shape(len(rows), len(names))
+    return {name: [row.get(name) for row in rows] for name in names}
 
 
 def _slices(file: IO[bytes]) -> Iterator[list[Any]]:

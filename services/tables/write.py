@@ -2,14 +2,16 @@
 
 import io
 import tempfile
+from collections import deque
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 import orjson
 import polars as pl
 import polars.selectors as cs
 import xlsxwriter
-from pydantic_core import from_json
+from pydantic_core import from_json, to_json
 
 from services.errors import NotAcceptable
 from services.tables.formats import BLOCK_BYTES, END_OF_STREAM, Format
@@ -22,12 +24,24 @@ _FORMULA = r"^\s*[=@+\-]|^[\t\r]"
 _SIGNED_NUMBER = r"^\s*[-+][0-9.,]*([eE][-+]?[0-9]+)?%?$"
 
 
+class _Blocks(io.BytesIO):
+    """Keeps the blocks that polars writes. Copying them into one text would cost a page fault for every 4 KiB."""
+
+    def __init__(self) -> None:
+        self.blocks: deque[bytes] = deque()
+
+    def write(self, block: Any) -> int:
+        if block:
+            self.blocks.append(block)
+        return len(block)
+
+
 def write_pieces(frames: Iterable[pl.DataFrame], format: Format) -> Iterator[bytes]:
     """One file from one or more frames of one schema, holding only one of them at a time."""
     if format == Format.JSON:
         return _json(frames)
     if format == Format.CSV:
-        return (_csv(frame, with_header=position == 0) for position, frame in enumerate(frames))
+        return _csv(frames)
     if format == Format.XLSX:
         return _xlsx(frames)
     return _arrow((frame.with_columns(as_text(s) for s in frame if s.dtype == MIXED) for frame in frames), format)
@@ -35,27 +49,31 @@ def write_pieces(frames: Iterable[pl.DataFrame], format: Format) -> Iterator[byt
 
 def _json(frames: Iterable[pl.DataFrame]) -> Iterator[bytes]:
     opening = b"["
-    for whole in frames:
-        for frame in whole.iter_slices(_JSON_BLOCK_ROWS):
+    for frame in frames:
+        frame = frame.with_columns(as_text(series) for series in frame if series.dtype == pl.Binary)
+        is_mixed = MIXED in frame.dtypes
+        for rows in frame.iter_slices(_JSON_BLOCK_ROWS if is_mixed else len(frame) or 1):
             yield opening
-            yield _json_rows(frame)
+            yield from [_mixed_json_rows(rows)] if is_mixed else _json_rows(rows)
             opening = b","
     yield b"]" if opening == b"," else b"[]"
 
 
-def _json_rows(frame: pl.DataFrame) -> bytes:
-    frame = frame.with_columns(as_text(series) for series in frame if series.dtype == pl.Binary)
-    mixed = [series for series in frame if series.dtype == MIXED]
-    if not mixed:
-        lines = io.BytesIO()
-        frame.write_ndjson(lines)  # on every core, which write_json is not
-        return lines.getvalue()[:-1].replace(b"\n", b",")
+def _json_rows(frame: pl.DataFrame) -> Iterator[bytes]:
+    file = _Blocks()
+    frame.write_ndjson(file)  # on every core, which write_json is not
+    while file.blocks:
+        lines = file.blocks.popleft()
+        yield (lines if file.blocks else lines[:-1]).replace(b"\n", b",")
+
+
+def _mixed_json_rows(frame: pl.DataFrame) -> bytes:
     parts: list[pl.Series | pl.Expr] = []
     for series in frame:
         text = json_text(series)
         if series.dtype == MIXED:  # NaN was read, but is not JSON
             unsound = text.filter(text.str.contains("NaN|Infinity")).unique()
-            text = text.replace({cell: orjson.dumps(from_json(cell)).decode() for cell in unsound})
+            text = text.replace({cell: to_json(from_json(cell), inf_nan_mode="null").decode() for cell in unsound})
         key = ("," if parts else "{") + orjson.dumps(series.name).decode() + ":"
         parts += [pl.lit(key), text.fill_null("null")]
     rows: str = pl.select(pl.concat_str(*parts, pl.lit("}")).str.join(",")).item()
@@ -76,20 +94,23 @@ def _flat(frame: pl.DataFrame) -> pl.DataFrame:
 
 def _defused(text: pl.Series) -> pl.Series:
     """With an apostrophe before whatever a spreadsheet would run."""
+    if "A" <= str(text.min()) <= str(text.max()) < "~":  # quicker than the pattern: every cell starts with a letter
+        return text
     risky = text.str.contains(_FORMULA).fill_null(False)
     if not risky.any():
         return text
     return ("'" + text).zip_with(risky & ~text.str.contains(_SIGNED_NUMBER).fill_null(False), text).alias(text.name)
 
 
-def _csv(frame: pl.DataFrame, *, with_header: bool) -> bytes:
-    file = io.BytesIO()
-    if with_header:
-        headers = _defused(pl.Series(frame.columns, dtype=pl.String))
-        pl.DataFrame([headers.to_list()], orient="row").write_csv(file, include_header=False)
-    cells = [_defused(series) if series.dtype == pl.String else series for series in _flat(frame)]
-    pl.DataFrame(cells).write_csv(file, include_header=False)
-    return file.getvalue()
+def _csv(frames: Iterable[pl.DataFrame]) -> Iterator[bytes]:
+    for position, frame in enumerate(frames):
+        file = _Blocks()
+        if position == 0:
+            headers = _defused(pl.Series(frame.columns, dtype=pl.String))
+            pl.DataFrame([headers.to_list()], orient="row").write_csv(file, include_header=False)
+        cells = [_defused(series) if series.dtype == pl.String else series for series in _flat(frame)]
+        pl.DataFrame(cells).write_csv(file, include_header=False)
+        yield from file.blocks
 
 
 def _xlsx(frames: Iterable[pl.DataFrame]) -> Iterator[bytes]:

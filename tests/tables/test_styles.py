@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from schemas import fields as f
 from schemas.base import Inputs
 from services.errors import InvalidInput
-from services.tables import DIRECT_LIMITS, Reading, Upload, read_csv, read_table
+from services.tables import DIRECT_LIMITS, Reading, Upload, bind, read_csv, read_pieces, read_table, survey
 
 
 class Row(Inputs):
@@ -217,3 +217,13 @@ def test_any_style_reads_back_equal(
         writer.writerow([firm, date.strftime(dates), amount, missing if rate is None else rate_cell(rate)])
     table = read(text.getvalue().encode(encoding))
     assert (table.frame.drop("debt").rows(), len(table.faults)) == (rows, 0)
+
+
+@pytest.mark.parametrize("cells", [["1.234", "5", ""], ["1e3", "+.5", "-0"], ["1.5", "inf"], ["1.234", "1.234.567"]])
+@pytest.mark.parametrize("query", [{}, {"decimal": "comma"}, {"percent": "rate"}])
+def test_the_short_cut_for_plain_numbers_reads_as_a_job_does(cells, query):
+    body = "debt,rate\n" + "".join(f"{cell},0.125\n" for cell in cells)
+    reading = Reading.of(Row, query)
+    (piece,) = read_pieces(Upload.of(body.encode()), reading, DIRECT_LIMITS)
+    in_steps, whole = bind(piece.cells, survey([piece], reading), reading), read(body, **query)
+    assert (whole.sent.rows(), whole.faults.rows()) == (in_steps.sent.rows(), in_steps.faults.rows())
