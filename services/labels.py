@@ -1,15 +1,19 @@
 """Slips in a table's labels that would change an answer without making any cell invalid."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from schemas.base import Notice
+from services.checks import Check, Mask
 from services.tables import Table
-from services.tables.pieces import as_text
+from services.tables.pieces import MIXED, as_text
 
-_TOTAL = r"(?i)^\s*((grand|portfolio)\s+)?(totals?|sum)\s*:?\s*$"
+_TOTAL = r"(?i)^\W*(sub-?)?totals?\b|\b(sub-?)?totals?\W*$|^\s*((grand|portfolio)\s+)?sum\s*:?\s*$"
+_COMPANY = r"(?i)\b(s\.?a|se|inc|corp|plc|ltd|llc|ag|n\.?v|co|equity)\.?\s*$"  # Total SA, TOTAL FP Equity
 
 
 def look_alikes(columns: Iterable[pl.Series]) -> list[Notice]:
@@ -26,13 +30,54 @@ def look_alikes(columns: Iterable[pl.Series]) -> list[Notice]:
     return warnings
 
 
+def total_warning(table: Table) -> Check:
+    """For a batch. It goes by the label alone, as a job sees only some of the rows at a time."""
+    rows = _mention_total(table)
+    if rows.any():
+        labels = [
+            text.set(~text.str.contains(r"\pL").fill_null(True), None) for text in _texts(table.sent.filter(rows))
+        ]
+        rows[rows] = _is_total(pl.select(pl.coalesce(labels)).to_series())  # the row's first cell with a letter
+    return Check(lambda _: rows, "This row is labelled as a total. If it sums other rows, remove it.", code="total_row")
+
+
 def refuse_total(table: Table, name: str) -> None:
-    """Refuse a spreadsheet's line of totals. A firm may be called Total, so `name` must also be the others' sum."""
-    values = np.nan_to_num(table.numbers(name))
+    """Refuse a spreadsheet's totals and subtotals. A firm may be called Total, so `name` must also be a sum."""
+    labelled = _mention_total(table)
+    if len(table) < 3 or not labelled.any():
+        return
+    labelled[labelled] = np.any([_is_total(text) for text in _texts(table.sent.filter(labelled))], axis=0)
+    values, at = np.nan_to_num(table.numbers(name)), np.flatnonzero(labelled)
     with np.errstate(all="ignore"):
-        is_sum = (np.abs(values.sum() - 2.0 * values) <= 0.01 * np.abs(values)) & (values != 0.0) & (len(table) > 2)
-    if is_sum.any():
-        texts = (as_text(column) for column in table.sent.filter(is_sum) if not column.dtype.is_numeric())
-        labelled = [text.str.contains(_TOTAL).fill_null(False).to_numpy() for text in texts]
-        is_sum[is_sum] = np.any(labelled, axis=0)
-        table.refuse(is_sum, name, f"This row is a total: its {name} is the sum of the others. Remove it.")
+        own = values[at]
+        # The runs of rows that the labelled ones part. A run of one row proves nothing: two firms may be equal.
+        runs = np.bincount(np.cumsum(labelled)[~labelled], values[~labelled], len(at) + 1)
+        groups = np.where(np.diff([-1, *at, len(table)]) > 2, runs, np.nan)
+        of_all = _is_near(own, values.sum() - own) | (
+            _is_near(own, runs.sum()) & (len(table) >= max(2 * len(at) - 1, len(at) + 2))
+        )
+        of_group = _is_near(own, groups[:-1]) | _is_near(own, groups[1:])
+    # Among the many dates of a firm called Total, one may match by chance.
+    labelled[at] = of_all | (of_group & (3 * of_group.sum() >= len(at)))
+    table.refuse(labelled, name, f"This row is a total: its {name} is the sum of other rows. Remove it.")
+
+
+def _is_near(values: NDArray[np.float64], sums: Any) -> Mask:
+    near: Mask = (np.abs(values - sums) <= 0.01 * np.abs(values)) & (values != 0.0)
+    return near
+
+
+def _texts(cells: pl.DataFrame) -> list[pl.Series]:
+    return [as_text(column) for column in cells if column.dtype in (pl.String, MIXED)]
+
+
+def _mention_total(table: Table) -> Mask:
+    """A quick first sieve."""
+    rows = np.zeros(len(table), np.bool_)
+    for text in _texts(table.sent):
+        rows |= text.str.contains_any(["total", "sum"], ascii_case_insensitive=True).fill_null(False).to_numpy()
+    return rows
+
+
+def _is_total(labels: pl.Series) -> Mask:
+    return (labels.str.contains(_TOTAL) & ~labels.str.contains(_COMPANY)).fill_null(False).to_numpy()

@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from services.checks import COMMON_REASONS, Check, Columns, Mask
 from services.columns import Column, columns_of
 from services.errors import InvalidInput
+from services.labels import total_warning
 from services.operations import RowCalculation
 from services.tables import Table
 
@@ -61,7 +62,7 @@ def raise_first(checks: Iterable[Check], columns: Columns) -> None:
 
 def calculate_table(calculation: RowCalculation, table: Table) -> pl.DataFrame:
     """The table's own columns, the outputs, `status` and `message`."""
-    results = calculate_columns(calculation, table)
+    results = calculate_columns(calculation, table, total_warning(table))
     own = []
     for series in table.sent:
         if series.name not in results.columns:
@@ -77,7 +78,7 @@ def calculate_table(calculation: RowCalculation, table: Table) -> pl.DataFrame:
     return pl.DataFrame([*own, *results])
 
 
-def calculate_columns(calculation: RowCalculation, table: Table) -> pl.DataFrame:
+def calculate_columns(calculation: RowCalculation, table: Table, *more_warnings: Check) -> pl.DataFrame:
     """Only the outputs, `status` and `message`, one row for each of the table's."""
     verdicts = _Verdicts(table)
     columns: Columns = {name: table.numbers(name) for name in columns_of(calculation.inputs)}
@@ -90,7 +91,7 @@ def calculate_columns(calculation: RowCalculation, table: Table) -> pl.DataFrame
         if columns["status"][verdicts.ok].any():
             for check in COMMON_REASONS:
                 verdicts.fail(check, columns)
-        for check in calculation.warnings:
+        for check in (*calculation.warnings, *more_warnings):
             verdicts.warn(check, columns)
     outputs = [
         _output_series(column, columns[name], verdicts.ok) for name, column in columns_of(calculation.outputs).items()

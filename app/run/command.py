@@ -17,11 +17,13 @@ from app.run.display import show_document, show_rows
 from app.run.local import run_locally
 from app.run.remote import run_remotely
 from app.run.task import Exit, RunError, Task
+from services.calls import MAX_OBJECT_BYTES
 from services.catalog import OPERATIONS
 from services.errors import ObligorError, suggestion
 from services.operations import RowCalculation
 from services.tables import Format, Upload
 from services.tables.formats import BLOCK_BYTES, spool
+from services.tables.json_rows import is_one_row
 
 _FORMATS = {format.name.lower(): format for format in Format} | {"arrows": Format.ARROW_STREAM, "feather": Format.ARROW}
 
@@ -61,7 +63,7 @@ def _run(
     api_key: str | None,
 ) -> Exit:
     operation = OPERATIONS[name]
-    is_single = isinstance(operation, RowCalculation) and Upload(source).head(1024).lstrip().startswith(b"{")
+    is_single = isinstance(operation, RowCalculation) and is_one_row(Upload(source).head(MAX_OBJECT_BYTES))
     is_table = isinstance(operation, RowCalculation) and not is_single
     on_screen = output is None and format_name is None and sys.stdout.isatty()
     format = Format.ARROW if on_screen and is_table else _format(format_name, output, is_table)

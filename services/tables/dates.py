@@ -78,6 +78,8 @@ def _parse(cell: str, order: Order) -> datetime | None:
     try:
         if re.fullmatch(r"\d{5}([.,]\d+)?", text):  # an Excel serial; with fewer digits it is more likely a year
             return _EXCEL_EPOCH + timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
+        if re.fullmatch(r"-?\d{11,13}", text) and int(text) % 86_400_000 == 0:  # a day, as pandas writes it in JSON
+            return datetime(1970, 1, 1) + timedelta(milliseconds=int(text))
         clock = timedelta()
         if time := _TIME.search(text):
             text, clock = text[: time.start()], _clock(time)

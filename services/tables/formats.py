@@ -32,7 +32,8 @@ _MEDIA_TYPES = {format.value: format for format in Format} | {
     "application/x-parquet": Format.PARQUET,
     "application/x-arrow": Format.ARROW,
 }
-# These say nothing: curl sends the second by default, and Windows calls a CSV file the third.
+# These say nothing: curl sends the second by default, and Windows calls a CSV file the third. JSON lines,
+# which are read but never written, are known by their content.
 _VAGUE = (
     "",
     "application/x-www-form-urlencoded",
@@ -41,6 +42,9 @@ _VAGUE = (
     "application/gzip",
     "application/x-gzip",
     "text/plain",
+    "application/x-ndjson",
+    "application/jsonl",
+    "application/x-jsonlines",
 )
 _SIGNATURES = {
     b"PK\x03\x04": Format.XLSX,

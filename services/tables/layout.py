@@ -8,7 +8,7 @@ import polars as pl
 from pydantic import BaseModel
 
 from services.tables.dates import Order, order_evidence, settle_order
-from services.tables.numbers import Mark, mark_evidence, settle_marks
+from services.tables.numbers import Mark, mark_evidence, settle_marks, unmistakable
 from services.tables.pieces import MIXED, ROW_FAULT, Origin, Piece, as_mixed, as_text, json_text
 from services.tables.reading import Reading
 
@@ -87,7 +87,9 @@ def written_numbers(series: pl.Series, origin: Origin, reading: Reading) -> pl.S
     """The cells as text, if they are text that may be read as numbers."""
     if origin == "json" and reading.strict_json:
         return None
-    return as_text(series) if series.dtype in (pl.String, MIXED) else None
+    if series.dtype == MIXED:
+        return as_text(as_mixed(unmistakable(json_text(series))))
+    return series if series.dtype == pl.String else None
 
 
 def joint_types(schemas: Iterable[pl.Schema]) -> dict[str, CellType]:

@@ -7,20 +7,19 @@ from typing import Literal
 import polars as pl
 
 from services.errors import AmbiguousTable
+from services.tables.currencies import CURRENCY
 from services.tables.pieces import Origin
 
 Mark = Literal["point", "comma"]
 
 # Those of Excel, R, FRED, Bloomberg, SQL and Python. A lone dash is not one: accountants write zero so.
 _MISSING = r"(?i)^(|\.|#?n/?a|<na>|#n/a .*|n\.a\.|null|none|\\N)$"
-_CODES = "USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|SEK|NOK|DKK|CNY|HKD|SGD|INR|BRL|MXN|ZAR|PLN|KRW"
-_CURRENCY = rf"(?:(?:US|CA|AU|NZ|HK|[ACRS])?\p{{Sc}}|{_CODES})"
 _PARTS = (
-    rf"^(?<a>[-+(]?)\s*{_CURRENCY}?\s*(?<b>[-+(]?)\s*(?<digits>[\d.,](?:[\d.,'’\s]*[\d.,])?)(?<exponent>[eE][-+]?\d{{1,3}})?"
-    rf"\s*(?<p>%?)\s*(?<c>[-)]?)\s*{_CURRENCY}?\s*(?<q>%?)(?<d>\)?)$"
+    rf"^(?<a>[-+(]?)\s*{CURRENCY}?\s*(?<b>[-+(]?)\s*(?<digits>[\d.,](?:[\d.,'’\s]*[\d.,])?)(?<exponent>[eE][-+]?\d{{1,3}})?"
+    rf"\s*(?<p>%?)\s*(?<c>[-)]?)\s*{CURRENCY}?\s*(?<q>%?)(?<d>\)?)$"
 )
 _SIGNS = {"": "", "+": "", "-": "-", "()": "-"}
-LIKE_THOUSANDS = r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$"
+_LIKE_THOUSANDS = r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$"
 
 
 def _shape(mark: Mark) -> str:
@@ -33,6 +32,11 @@ def is_missing(text: pl.Series) -> pl.Series:
     return text.str.strip_chars().str.contains(_MISSING).fill_null(True)
 
 
+def unmistakable(numbers: pl.Series) -> pl.Series:
+    """The text of number cells with 1.2340 for 1.234, which among text cells could pass for a thousand and more."""
+    return numbers.str.replace(f"({_LIKE_THOUSANDS})", "${1}0")
+
+
 def mark_evidence(text: pl.Series) -> Counter[str]:
     """How many cells need a decimal `point`, how many a `comma`, and how many read both ways, as 1.234 and 1,234 do.
 
@@ -41,7 +45,7 @@ def mark_evidence(text: pl.Series) -> Counter[str]:
     plain = text.cast(pl.Float64, strict=False).is_not_null()
     dotted = plain & text.str.contains(".", literal=True)
     # The pattern is slow, so it sees only the cells with three decimals.
-    either = int(text.filter(text.str.tail(4).str.starts_with(".")).str.contains(LIKE_THOUSANDS).sum())
+    either = int(text.filter(text.str.tail(4).str.starts_with(".")).str.contains(_LIKE_THOUSANDS).sum())
     evidence = Counter({"point": int(dotted.sum()) - either, "1.234": either, "whole": int((plain & ~dotted).sum())})
     if plain.sum() + text.null_count() < len(text):
         rest = text.filter(~plain).drop_nulls()

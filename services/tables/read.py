@@ -65,7 +65,7 @@ def _pieces(upload: Upload, reading: Reading, limits: Limits) -> Iterator[Piece]
         case Format.CSV:
             return csv_pieces(as_utf8(upload, reading.options.encoding), reading, limits)
         case Format.JSON:
-            return json_pieces(as_utf8(upload, reading.options.encoding), limits)
+            return json_pieces(as_utf8(upload, reading.options.encoding), reading, limits)
         case Format.XLSX:
             return xlsx_pieces(upload.file.read(), reading, limits)
         case _:

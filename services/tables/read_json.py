@@ -1,33 +1,26 @@
-"""A JSON array of objects.
-
-polars' own reader is no faster, and silently reads `true` as 1.0. Parsing a slice at a time keeps the Python
-objects few, and never holds the GIL for long.
-"""
+"""JSON rows as columns, with no cell changed in type."""
 
 import contextlib
 import itertools
-import re
 from collections.abc import Iterator
 from operator import itemgetter
 from typing import IO, Any
 
-import orjson
 import polars as pl
-from pydantic_core import from_json, to_json
+from pydantic_core import to_json
 
-from services.errors import InvalidInput, UnreadableTable
+from services.errors import UnreadableTable
 from services.tables.formats import Limits
+from services.tables.json_rows import json_rows
 from services.tables.pieces import ROW_FAULT, Piece, as_mixed, usable_name
+from services.tables.reading import Reading
 
-SLICE_BYTES = 2**18
-_LONGEST_ROW_BYTES = 2**24
-_BETWEEN_ROWS = re.compile(rb"\}\s*,\s*(?=\{)")
 _NOT_AN_OBJECT = {ROW_FAULT: "The row must be a JSON object."}
 _DTYPES = {float: pl.Float64, int: pl.Int64, str: pl.String, bool: pl.Boolean}
 
 
-def json_pieces(file: IO[bytes], limits: Limits) -> Iterator[Piece]:
-    for rows in _slices(file):
+def json_pieces(file: IO[bytes], reading: Reading, limits: Limits) -> Iterator[Piece]:
+    for rows in json_rows(file, reading, limits):
         if set(map(type, rows)) - {dict}:
             rows = [row if isinstance(row, dict) else _NOT_AN_OBJECT for row in rows]
         values = _by_column(rows, limits)
@@ -46,44 +39,6 @@ def _by_column(rows: list[dict[str, Any]], limits: Limits) -> dict[str, list[Any
     names = dict.fromkeys(itertools.chain.from_iterable(rows))
     limits.check_shape(len(rows), len(names))
     return {name: [row.get(name) for row in rows] for name in names}
-
-
-def _slices(file: IO[bytes]) -> Iterator[list[Any]]:
-    text = file.read(SLICE_BYTES).lstrip()
-    if not text.startswith(b"["):
-        detail = 'A JSON table must be an array of objects, one for each row. From pandas, use orient="records".'
-        raise InvalidInput(detail, field="body")
-    while more := file.read(max(SLICE_BYTES, len(text) // 2)):
-        # A cut inside a string or a nested value does not parse, so one that parses is between rows.
-        for cut in reversed(
-            list(_BETWEEN_ROWS.finditer(text, len(text) - 4096))[-8:] or list(_BETWEEN_ROWS.finditer(text))[-8:]
-        ):
-            try:
-                rows = _parse(text[: cut.start() + 1] + b"]")
-            except ValueError:
-                continue
-            yield rows
-            text = b"[" + text[cut.end() :]
-            break
-        if len(text) > _LONGEST_ROW_BYTES:
-            raise UnreadableTable(
-                "The body is not a valid JSON array of flat objects.", field="body", code="malformed_json"
-            )
-        text += more
-    try:
-        rows = _parse(text)
-    except ValueError as error:
-        detail = f"The body is not valid JSON: {str(error).partition(' at line')[0]}."
-        raise UnreadableTable(detail, field="body", code="malformed_json") from None
-    yield rows
-
-
-def _parse(text: bytes) -> list[Any]:
-    try:
-        rows: list[Any] = orjson.loads(text)
-    except orjson.JSONDecodeError:
-        rows = from_json(text)  # reads NaN and Infinity, which should spoil only their own row
-    return rows
 
 
 def _series(name: str, values: list[Any]) -> pl.Series:

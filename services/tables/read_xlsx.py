@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from services.errors import AmbiguousTable, InvalidInput, UnreadableTable
 from services.tables import sheet_xml
 from services.tables.formats import BLOCK_BYTES, Limits
-from services.tables.numbers import LIKE_THOUSANDS
+from services.tables.numbers import unmistakable
 from services.tables.pieces import HEADER_SEARCH_LINES, Piece, empty_rows, find_header, unique_headers
 from services.tables.reading import Reading
 
@@ -41,13 +41,13 @@ def _piece(body: bytes, reading: Reading) -> Piece:
     position, _ = find_header(lines, reading)
     headers, unnamed = unique_headers(lines[position])
     below = zip(cells[position + 1 :], numbers[position + 1 :], headers, strict=True)
-    columns = [_column(text, values).alias(header) for text, values, header in below]
+    columns = [_column(text.alias(header), values, reading) for text, values, header in below]
     # A cell shown as 5% holds 0.05, which must not be divided again.
     in_percent = [i for i, header in enumerate(headers) if reading.takes_as_percent(header)]
     if in_percent and (shown := sheet_xml.with_percents_as_text(archive)):
         cells, numbers = (grid[position + 1 :] for grid in _cells(fastexcel.read_excel(shown), name, merged))
         for i in in_percent:
-            columns[i] = _column(cells.to_series(i), numbers.to_series(i)).alias(headers[i])
+            columns[i] = _column(cells.to_series(i).alias(headers[i]), numbers.to_series(i), reading)
     return Piece(pl.DataFrame(columns), "typed", lines[:position], unnamed)
 
 
@@ -87,7 +87,8 @@ def _choose_sheet(workbook: fastexcel.ExcelReader, reading: Reading) -> str:
             scores[name] = find_header(lines, reading)[1][0]
     best = [name for name, score in scores.items() if score == max(scores.values())] or names[:1]
     if len(best) > 1 and scores[best[0]]:
-        detail = f"Sheets {' and '.join(best)} each hold such a table. Choose with sheet={best[0]}."
+        choices = " or ".join(f"sheet={name}" for name in best[:10])
+        detail = f"Sheets {' and '.join(best)} each hold such a table. Choose with {choices}."
         raise AmbiguousTable(detail, field="sheet")
     if not best:
         raise UnreadableTable("The workbook has no sheet.", field="body")
@@ -124,16 +125,16 @@ def _unmerged(cells: pl.DataFrame, names: dict[int, str], merged: list[tuple[int
     return cells.with_columns(cells[name].gather(rows) for name, rows in sources.items())
 
 
-def _column(text: pl.Series, numbers: pl.Series) -> pl.Series:
+def _column(text: pl.Series, numbers: pl.Series, reading: Reading) -> pl.Series:
     """Numbers if every filled cell is one, else text."""
+    numbers = numbers.alias(text.name)
     if numbers.null_count() == len(numbers):
         return text
     if numbers.null_count() == text.null_count():
         is_whole = ((numbers == numbers.round()) & (numbers.abs() < 2**53)).all()
         return numbers.cast(pl.Int64) if is_whole else numbers
-    # Among text, a number cell 1.234 must not pass for a thousand and more.
-    exact = numbers.cast(pl.String).str.strip_suffix(".0").str.replace(f"({LIKE_THOUSANDS})", "${1}0")
-    return exact.fill_null(text)
+    exact = numbers.cast(pl.String).str.strip_suffix(".0")
+    return (unmistakable(exact) if reading.may_hold_numbers(text.name) else exact).fill_null(text)
 
 
 def _first_lines(cells: pl.DataFrame) -> list[list[str]]:

@@ -18,6 +18,7 @@ from services.validation import Query, check_option_names, parse_fills, parse_op
 _UNIT_NOTE = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$|[\s_,]*(%|(?<=[\s_])(?:pct|percent))\s*$", re.IGNORECASE)
 _NUMBER = re.compile(r"-?\d*[.,]\d+")
 _REPEAT = re.compile(r"\.\d+$")
+_LOST_SIGN = re.compile(r"\.\.\s*$")
 _PERCENT_NOTES = ("%", "in %", "% p.a.", "pct", "percent")
 _UNIT_NOTES: dict[str | None, tuple[str, ...]] = {
     Unit.PER_YEAR: (*_PERCENT_NOTES, "decimal"),
@@ -81,7 +82,8 @@ class Reading:
             exact = [header for header in found if fold(_REPEAT.sub("", header)) == fold(name)]
             found = exact if exact and not self.columns[name].is_numeric else found
             if len(found) > 1:
-                detail = f"Columns {' and '.join(found)} each mean {name}. Choose with columns={name}:{found[0]}."
+                choices = " or ".join(f"columns={name}:{header}" for header in found[:10])
+                detail = f"Columns {' and '.join(found)} each mean {name}. Choose with {choices}."
                 raise AmbiguousTable(detail, field=name)
             matched[name] = found[0]
         self._check_money_units({name: matched[name] for name in candidates})
@@ -107,6 +109,13 @@ class Reading:
                 detail = f"percent names {entry[:100]}, which is no number column here. {suggestion(entry, numeric)}"
                 raise InvalidInput(detail, field="percent")
             names += found
+        for name, header in numeric.items():
+            if self.columns[name].is_fraction and _LOST_SIGN.search(header) and name not in (*names, *self.named):
+                raise AmbiguousTable(
+                    f"Column {header} may have lost a % sign, as R writes Rate.... for Rate (%). If it is in percent, "
+                    f"add percent={name}; if it holds decimals, add columns={name}:{header}.",
+                    field=name,
+                )
         for name in names:
             if self.columns[name].unit in (Unit.BP, Unit.MONEY, Unit.YEARS, Unit.PER_100):
                 raise InvalidInput(f"{name} cannot be in percent: its unit is {self.columns[name].unit}.", field=name)
@@ -117,6 +126,11 @@ class Reading:
         name = self._meaning(header)
         chosen = {fold(entry) for entry in self.options.percent or ()}
         return name is not None and (says_percent(header) or not chosen.isdisjoint((fold(name), fold(header))))
+
+    def may_hold_numbers(self, header: str) -> bool:
+        """Whether this column may be read as numbers. An analysis may read one that is no input; a batch never does."""
+        name = self._meaning(header)
+        return self.columns[name].is_numeric if name else not self.strict_json
 
     @cached_property
     def _names(self) -> dict[str, str]:

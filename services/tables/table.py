@@ -8,10 +8,12 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from schemas.base import Unit
 from schemas.problem import FieldError
 from services.columns import Column
 from services.errors import MAX_ERRORS, InvalidInput, suggestion
 from services.tables.cells import DTYPES, breaches, expectation, parse_column
+from services.tables.currencies import currency_clashes
 from services.tables.layout import Layout, conform
 from services.tables.pieces import ROW_FAULT, as_text
 from services.tables.reading import Reading, fold, says_percent
@@ -106,6 +108,8 @@ def bind(cells: pl.DataFrame, layout: Layout, reading: Reading) -> Table:
                 missing = values.is_null().scatter(unreadable, False).arg_true()
                 faults.append(_faults(missing, name, f"{name} is required."))
         inputs.append(values.alias(name))
+    money = {name: cells[header] for name, header in layout.headers.items() if reading.columns[name].unit == Unit.MONEY}
+    faults += [_faults(*clash) for clash in currency_clashes(money)]
     all_faults = pl.concat([_FAULTS.to_frame(), *faults])
     if (broken := sent.pop(ROW_FAULT, None)) is not None:
         # The cells of a broken line mean nothing, so that is all there is to say of it.

@@ -121,3 +121,33 @@ def test_an_arrow_stream_cut_between_batches_is_refused(client):
 
 def test_a_csv_cut_inside_a_cell_of_several_lines_is_refused(client):
     assert client.post(ROUTE, content=HEADER + 'A,3,0.8,10,0.05\n"Two\nlin').json()["code"] == "unreadable_table"
+
+
+def test_a_number_cell_among_ids_comes_back_as_it_was(client):
+    book = workbook(["id", *FIRM], ["007", *FIRM.values()], [1.234, *FIRM.values()])
+    assert answer(client, written(book.save), "id") == [("007",), ("1.234",)]
+
+
+def test_a_batch_warns_of_a_row_labelled_as_a_total(client):
+    totals = ["1,Total,", "2,,Energy Total", "3,Subtotal: banks,", "4,TOTAL Energy,", "5,Grand total,"]
+    firms = ["6,Total S.A.,", "7,TotalEnergies,", "8,Alder,Total", "9,Sumitomo,Consumer"]
+    body = "n,name,note,equity,equity_vol,debt,rate\n" + "".join(f"{row},3,0.8,10,0.05\n" for row in totals + firms)
+    found = [(status, "total" in (message or "")) for status, message in answer(client, body, "status", "message")]
+    assert found == [("ok", True)] * 5 + [("ok", False)] * 4
+
+
+@pytest.mark.parametrize(
+    ("book", "refused"),
+    [
+        ("A 1, B 2, Banks_Total 3, C 4, D 5, Energy_Total 9, Grand_Total 12", [3, 6, 7]),
+        ("Total_banks 3, A 1, B 2, Total_energy 9, C 4, D 5", [1, 4]),
+        ("A 1, Total 1, B 1, C 1, D 1", []),
+        ("A 1, B 1, Total_SA 2", []),
+    ],
+)
+def test_subtotals_are_not_counted_as_exposure(client, book, refused):
+    lines = [entry.replace(" ", ",").replace("_", " ") + ",0.01" for entry in book.split(", ")]
+    body = "\n".join(["name,exposure,pd_physical", *lines])
+    response = client.post("/v1/portfolio/default-loss?scenarios=1000", content=body)
+    assert response.status_code == (422 if refused else 200)
+    assert [error["row"] for error in response.json().get("errors", [])] == refused

@@ -227,3 +227,27 @@ def test_the_short_cut_for_plain_numbers_reads_as_a_job_does(cells, query):
     (piece,) = read_pieces(Upload.of(body.encode()), reading, DIRECT_LIMITS)
     in_steps, whole = bind(piece.cells, survey([piece], reading), reading), read(body, **query)
     assert (whole.sent.rows(), whole.faults.rows()) == (in_steps.sent.rows(), in_steps.faults.rows())
+
+
+@pytest.mark.parametrize("header", ["Rate....", "Rate.."])  # R's make.names of `Rate (%)` and `Rate %`
+def test_a_header_that_lost_its_percent_sign_needs_an_option(header):
+    body = f"Debt....,{header}\n1,0.2\n"
+    assert "percent=rate" in refusal(read, body)
+    assert read(body, percent="rate").frame["rate"][0] == 0.002
+    assert read(body, columns=f"rate:{header}").frame["rate"][0] == 0.2
+
+
+def test_two_currencies_in_one_row_fail_it():
+    pairs = ["$1,2 €", "US$1,C$2", "1 CHF,£2", "$1,USD 2", "€1,2 EUR", "£1,2", "A$1,$2", "US$1,2 USD", "$1,"]
+    faults = read("\n".join(["equity,debt", *pairs])).faults
+    assert faults["row"].to_list() == [0, 1, 2]
+    assert faults["message"][0] == "equity is in $ and debt in €. Put them in one currency."
+
+
+def test_spaces_that_look_alike_make_one_id():
+    table = read("firm_id,debt\nAlder Inc,1\nAlder\xa0Inc,2\n\u200bAlder\u202fInc\xa0,3\n")
+    assert table.frame["firm_id"].to_list() == ["Alder Inc"] * 3
+
+
+def test_every_column_that_fits_is_offered():
+    assert "columns=debt:Total Debt or columns=debt:Liabilities" in refusal(read, "Total Debt,Liabilities\n1,2\n")

@@ -1,0 +1,41 @@
+"""Currency signs in cells. Money may be in any unit, but a row's must all be in one."""
+
+import itertools
+from collections.abc import Iterator, Mapping
+
+import polars as pl
+
+from services.tables.pieces import MIXED, as_text
+
+_SIGNS = {
+    "$": ("USD", "CAD", "AUD", "NZD", "HKD", "SGD", "BRL", "MXN"),
+    "€": ("EUR",),
+    "£": ("GBP",),
+    "¥": ("JPY", "CNY"),
+    "₹": ("INR",),
+    "₩": ("KRW",),
+}
+_CODES = (*itertools.chain(*_SIGNS.values()), "CHF", "SEK", "NOK", "DKK", "ZAR", "PLN")
+_SPELLINGS = {f"{code[:2]}$": code for code in ("USD", "CAD", "AUD", "NZD", "HKD")}
+_SPELLINGS |= {"C$": "CAD", "A$": "AUD", "S$": "SGD", "R$": "BRL", "￥": "¥"}
+_SIGN_OF = {code: sign for sign, codes in _SIGNS.items() for code in codes}
+
+CURRENCY = rf"(?:(?:US|CA|AU|NZ|HK|[ACRS])?\p{{Sc}}|{'|'.join(_CODES)})"
+
+
+def currency_clashes(money: Mapping[str, pl.Series]) -> Iterator[tuple[pl.Series, str, pl.Series]]:
+    """The rows in which two of these raw columns state different currencies, the input at fault, and what to say."""
+    texts = {name: as_text(cells) for name, cells in money.items() if cells.dtype in (pl.String, MIXED)}
+    if len(texts) < 2:
+        return
+    stated = {
+        name: text.str.extract(CURRENCY, 0).replace(_SPELLINGS)
+        for name, text in texts.items()
+        if text.cast(pl.Float64, strict=False).null_count() > text.null_count()
+    }
+    for (first, one), (second, other) in itertools.combinations(stated.items(), 2):
+        # A bare $ fits any dollar.
+        differ = (one != other) & (one.replace(_SIGN_OF) != other) & (one != other.replace(_SIGN_OF))
+        if len(rows := differ.arg_true()):
+            start = f"{first} is in " + one.gather(rows) + f" and {second} in " + other.gather(rows)
+            yield rows, second, start + ". Put them in one currency."
