@@ -74,7 +74,7 @@ def parse_dates(text: pl.Series, order: Order) -> pl.Series:
 
 
 def _parse(cell: str, order: Order) -> datetime | None:
-    text = _WEEKDAY.sub("", cell.strip().lower()[:80])
+    text = _WEEKDAY.sub("", cell.replace("\xa0", " ").strip().lower()[:80])
     try:
         if re.fullmatch(r"\d{5}([.,]\d+)?", text):  # an Excel serial; with fewer digits it is more likely a year
             return _EXCEL_EPOCH + timedelta(seconds=round(float(text.replace(",", ".")) * 86400))

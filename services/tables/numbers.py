@@ -84,7 +84,9 @@ def _settle(own: Counter[str], total: Counter[str], origin: Origin, option: Mark
     if option:
         return option
     if bool(total["point"]) == bool(total["comma"]):  # the other columns do not tell either
-        return "point" if not (own["1,234"] or total["comma"] or origin == "semicolon_csv") else None
+        # Text among typed columns was passed through by a batch, from a file whose style is lost.
+        is_foreign = origin == "semicolon_csv" or (origin != "csv" and own["whole"])
+        return None if own["1,234"] or total["comma"] or is_foreign else "point"
     mark: Mark = "point" if total["point"] else "comma"
     # A thousands separator changes a value a thousandfold, so it takes a whole number beside it as well.
     return mark if own["whole"] or not own["1,234" if mark == "point" else "1.234"] else None

@@ -158,7 +158,7 @@ def _parse_irregular(block: bytes, dialect: _Dialect, headers: list[str], limits
                 len(cells) in (width, dialect.usual_width) or cells[named_width - 1].strip()
             )
             if not (fault or is_whole) and any(map(str.strip, cells)):
-                fault = f"The line has {len(cells)} cells, and should have {width}."
+                fault = f"The line has {len(cells)} cell{'s' * (len(cells) != 1)}, and should have {width}."
                 fault += " Quote a cell that holds the separator." if len(cells) > width else ""
             rows.append([*(cell or None for cell in cells[:width]), *[None] * (width - len(cells)), fault])
             limits.check_shape(len(rows), width)

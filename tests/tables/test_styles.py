@@ -105,6 +105,12 @@ def test_numbers_that_read_two_ways_need_the_option():
     assert column("debt", ["1,234"], decimal="comma") == [1.234]
 
 
+def test_text_that_a_batch_passed_through_may_have_thousands_points():
+    body = '[{"debt": "1.458", "rate": 0.05}, {"debt": "470", "rate": 0.05}]'
+    assert "decimal=" in refusal(read, body)
+    assert read(body, decimal="comma").frame["debt"].to_list() == [1458, 470]
+
+
 def test_other_columns_can_settle_the_mark():
     assert read("debt;rate\n1,234;0,05\n").frame["debt"][0] == 1.234
     assert read('debt,rate\n"1,234",0.05\n595,0.05\n').frame["debt"].to_list() == [1234, 595]
@@ -117,6 +123,7 @@ def test_another_code_page_needs_the_option():
     assert "encoding=" in refusal(read, body)
     assert read(body, encoding="cp1251").frame["firm_id"][0] == "Северсталь"
     assert "encoding=" in refusal(read, CLEAN.encode() + b"Caf\xe9,1,2,0\n")
+    assert "encoding=" in refusal(read, "firm_id,debt\nトヨタ,1\n".encode("cp932"))
     assert "encoding" in refusal(read, body, encoding="zlib")
 
 
@@ -132,7 +139,7 @@ def test_the_percent_option_divides_once():
     [
         *("2008-09-13", "2008/9/13", "2008-09-13T23:30:00-05:00", "2008-09-13 00:00:00Z", "2008-09-13 16:00"),
         *("13/09/2008", "9/13/2008", "13.09.08", "9/13/2008 4:00 PM", "13-Sep-08", "13SEP2008", "13th September 2008"),
-        *("Sept. 13, 2008", "Sat Sep 13 2008", "20080913", "39704", "39704.6"),
+        *("Sept. 13, 2008", "Sat Sep 13 2008", "13\xa0Sep\xa02008", "1221264000000", "20080913", "39704", "39704.6"),
     ],
 )
 def test_dates(cell):
