@@ -23,7 +23,7 @@ from services.errors import ObligorError, suggestion
 from services.operations import RowCalculation
 from services.tables import Format, Upload
 from services.tables.formats import BLOCK_BYTES, spool
-from services.tables.json_rows import is_one_row
+from services.tables.read_json import is_one_row
 
 _FORMATS = {format.name.lower(): format for format in Format} | {"arrows": Format.ARROW_STREAM, "feather": Format.ARROW}
 

@@ -1,56 +1,151 @@
-"""JSON rows as columns, with no cell changed in type."""
+"""A JSON table: an array of objects, JSON lines, or one object as pandas writes it.
 
-import contextlib
-import itertools
+polars' own reader is no faster, and silently reads `true` as 1.0. Parsing a slice at a time keeps the Python
+objects few, and never holds the GIL for long.
+"""
+
+import codecs
+import re
 from collections.abc import Iterator
-from operator import itemgetter
 from typing import IO, Any
 
-import polars as pl
-from pydantic_core import to_json
+import orjson
+from pydantic_core import from_json
 
-from services.errors import UnreadableTable
+from services.errors import InvalidInput, UnreadableTable
 from services.tables.formats import Limits
-from services.tables.json_rows import json_rows
-from services.tables.pieces import ROW_FAULT, Piece, as_mixed, usable_name
+from services.tables.json_columns import as_columns
+from services.tables.pieces import Piece
 from services.tables.reading import Reading
 
-_NOT_AN_OBJECT = {ROW_FAULT: "The row must be a JSON object."}
-_DTYPES = {float: pl.Float64, int: pl.Int64, str: pl.String, bool: pl.Boolean}
+SLICE_BYTES = 2**18
+_LONGEST_OBJECT_BYTES = 2**24
+_BETWEEN_ROWS = re.compile(rb"\}\s*,\s*(?=\{)")
+_BETWEEN_LINES = re.compile(rb"\}[ \t]*[\r\n]\s*(?=\{)")  # which no single JSON document holds
+_DIGITS_AS_ZEROS = bytes(48 if 48 <= byte <= 57 else byte if byte == ord(".") else 32 for byte in range(256))
+_ADVICE = 'Send an array of objects, one for each row. From pandas, use orient="records".'
 
 
 def json_pieces(file: IO[bytes], reading: Reading, limits: Limits) -> Iterator[Piece]:
-    for rows in json_rows(file, reading, limits):
-        if set(map(type, rows)) - {dict}:
-            rows = [row if isinstance(row, dict) else _NOT_AN_OBJECT for row in rows]
-        values = _by_column(rows, limits)
-        columns = [_series(usable_name(name), cells) for name, cells in values.items()]
-        if not columns or ROW_FAULT in values:
-            faults = [row[ROW_FAULT] if row is _NOT_AN_OBJECT else None for row in rows]
-            columns = [*(c for c in columns if c.name != ROW_FAULT), pl.Series(ROW_FAULT, faults, pl.String)]
-        yield Piece(pl.DataFrame(columns), "json")
+    return (Piece(as_columns(rows, limits), "json") for rows in _slices(file, reading, limits))
 
 
-def _by_column(rows: list[dict[str, Any]], limits: Limits) -> dict[str, list[Any]]:
-    if rows and sum(map(len, rows)) == len(rows) * len(rows[0]):
-        limits.check_shape(len(rows), len(rows[0]))
-        with contextlib.suppress(KeyError):  # the quick way, where every row has the same names
-            return {name: list(map(itemgetter(name), rows)) for name in rows[0]}
-    names = dict.fromkeys(itertools.chain.from_iterable(rows))
-    limits.check_shape(len(rows), len(names))
-    return {name: [row.get(name) for row in rows] for name in names}
+def _slices(file: IO[bytes], reading: Reading, limits: Limits) -> Iterator[list[Any]]:
+    text = file.read(SLICE_BYTES).lstrip()
+    if text.startswith(b"["):
+        return _array_slices(text, file)
+    if not text.startswith(b"{"):
+        raise InvalidInput(f"The body is not a JSON table. {_ADVICE}", field="body")
+    text += file.read(_LONGEST_OBJECT_BYTES)
+    if _BETWEEN_LINES.search(text):
+        return _line_slices(text, file)
+    if len(text) > _LONGEST_OBJECT_BYTES:
+        raise InvalidInput(f"A table in one JSON object may have 16 MiB. {_ADVICE}", field="body")
+    return iter([_object_rows(_parsed(text), reading, limits)])
 
 
-def _series(name: str, values: list[Any]) -> pl.Series:
-    types = set(map(type, values)) - {type(None)}
-    if not types:
-        return pl.Series(name, values, pl.Null)
-    if types <= {int, float} and int in types:
-        if all(abs(value) <= 2**53 for value in values if type(value) is int):
-            return pl.Series(name, values, pl.Float64 if float in types else pl.Int64)
-    elif len(types) == 1 and (dtype := _DTYPES.get(next(iter(types)))):
-        return pl.Series(name, values, dtype)
+def is_one_row(text: bytes) -> bool:
+    """Whether the text is meant as one object of inputs, not as a table."""
+    text = text.removeprefix(codecs.BOM_UTF8)
+    if not text.lstrip().startswith(b"{") or _BETWEEN_LINES.search(text):
+        return False
     try:
-        return as_mixed(pl.Series(name, [None if v is None else to_json(v).decode() for v in values], pl.String))
+        return not _holds_table(_parse(text))
     except ValueError:
-        raise UnreadableTable(f"{name[:100]} is nested too deeply.", field=name[:100], code="malformed_json") from None
+        return len(text) < _LONGEST_OBJECT_BYTES
+
+
+def _array_slices(text: bytes, file: IO[bytes]) -> Iterator[list[Any]]:
+    while more := file.read(max(SLICE_BYTES, len(text) // 2)):
+        # A cut inside a string or a nested value does not parse, so one that parses is between rows.
+        for cut in reversed(
+            list(_BETWEEN_ROWS.finditer(text, len(text) - 4096))[-8:] or list(_BETWEEN_ROWS.finditer(text))[-8:]
+        ):
+            try:
+                rows = _parse(text[: cut.start() + 1] + b"]")
+            except ValueError:
+                continue
+            yield rows
+            text = b"[" + text[cut.end() :]
+            break
+        _check_length(text)
+        text += more
+    yield _parsed(text)
+
+
+def _line_slices(text: bytes, file: IO[bytes]) -> Iterator[list[Any]]:
+    start = 0
+    while True:
+        if cut := _BETWEEN_LINES.search(text, start + SLICE_BYTES):
+            yield _lines(text[start : cut.end()])
+            start = cut.end()
+        elif more := file.read(4 * SLICE_BYTES):
+            text, start = text[start:], 0
+            _check_length(text)
+            text += more
+        else:
+            yield _lines(text[start:])
+            return
+
+
+def _lines(text: bytes) -> list[Any]:
+    rows: list[Any] = _parsed(b"[" + _BETWEEN_LINES.sub(b"},", text) + b"]")
+    return rows
+
+
+def _holds_table(document: dict[str, Any]) -> bool:
+    return set(map(type, document.values())) in ({dict}, {list})
+
+
+def _object_rows(document: dict[str, Any], reading: Reading, limits: Limits) -> list[Any]:
+    """pandas' layouts `columns`, `index`, `split` and `list`, or a table of one line."""
+    parts = list(document.values())
+    names_inputs = reading.score(list(document)[:2000])
+    if not _holds_table(document):
+        if names_inputs:
+            return [document]
+    elif isinstance(parts[0], dict):
+        if reading.score(list(parts[0])[:2000]) > names_inputs:
+            return _with_index(list(document), parts)
+        labels = list(dict.fromkeys(label for column in parts for label in column))
+        limits.check_shape(len(labels), len(parts))
+        return _with_index(labels, [{name: column.get(at) for name, column in document.items()} for at in labels])
+    elif set(document) - {"index"} == {"columns", "data"}:
+        names, lines = list(map(str, document["columns"])), document["data"]
+        labels = document.get("index", range(len(lines)))
+        is_whole = all(isinstance(line, list) and len(line) == len(names) for line in lines)
+        if is_whole and len(labels) == len(lines) and len(set(names)) == len(names):
+            return _with_index(labels, [dict(zip(names, line, strict=True)) for line in lines])
+    elif names_inputs and len(set(map(len, parts))) == 1:
+        limits.check_shape(len(parts[0]), len(parts))
+        return [dict(zip(document, line, strict=True)) for line in zip(*parts, strict=True)]
+    raise InvalidInput(f"The object is not a table, or its columns differ in length. {_ADVICE}", field="body")
+
+
+def _with_index(labels: list[Any], rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """An index that is more than a count may hold the ids, so it becomes a column, named as pandas would."""
+    if all(str(label) == str(position) for position, label in enumerate(labels)):
+        return rows
+    return [{"level_0" if "index" in row else "index": label, **row} for label, row in zip(labels, rows, strict=True)]
+
+
+def _check_length(unparsed: bytes) -> None:
+    if len(unparsed) > _LONGEST_OBJECT_BYTES:
+        raise UnreadableTable("The body is not valid JSON of flat objects.", field="body", code="malformed_json")
+
+
+def _parsed(text: bytes) -> Any:
+    try:
+        return _parse(text)
+    except ValueError as error:
+        detail = f"The body is not valid JSON: {str(error).partition(' at line')[0]}."
+        raise UnreadableTable(detail, field="body", code="malformed_json") from None
+
+
+def _parse(text: bytes) -> Any:
+    if b" " + b"0" * 19 in text.translate(_DIGITS_AS_ZEROS):  # orjson rounds a whole number past 64 bits to a float
+        return from_json(text)
+    try:
+        return orjson.loads(text)
+    except orjson.JSONDecodeError:
+        return from_json(text)  # reads NaN and Infinity, which should spoil only their own row

@@ -12,7 +12,7 @@ import openpyxl
 import polars as pl
 import pytest
 
-from services.tables import Format, json_rows, write_pieces
+from services.tables import Format, read_json, write_pieces
 
 ROUTE = "/v1/merton/calibrate/batch"
 ROWS = [
@@ -195,7 +195,7 @@ def test_a_column_with_an_outputs_name_is_kept(client):
 
 @pytest.mark.parametrize("slice_bytes", [64, 2**18])
 def test_json_values_come_back_untouched(client, monkeypatch, slice_bytes):
-    monkeypatch.setattr(json_rows, "SLICE_BYTES", slice_bytes)
+    monkeypatch.setattr(read_json, "SLICE_BYTES", slice_bytes)
     ids = [
         7,
         "7",

@@ -5,8 +5,8 @@ import json
 import pandas as pd
 import pytest
 
-from services.tables import json_rows
-from services.tables.json_rows import is_one_row
+from services.tables import read_json
+from services.tables.read_json import is_one_row
 from tests.tables.test_styles import read, refusal
 
 DATES = pd.to_datetime(["1969-01-02", "1999-12-31", "2020-03-04"])
@@ -21,7 +21,7 @@ ROWS = list(zip(FRAME["firm_id"], DATES.date, [1.5, None, 3], strict=True))
     [{}, {"indent": 2}, {"orient": "index"}, {"orient": "split"}, {"orient": "records", "lines": True}],
 )
 def test_pandas_layouts(monkeypatch, layout, slice_bytes):
-    monkeypatch.setattr(json_rows, "SLICE_BYTES", slice_bytes)
+    monkeypatch.setattr(read_json, "SLICE_BYTES", slice_bytes)
     body = FRAME.to_json(**layout)
     assert read(body).sent.rows() == ROWS
     assert not is_one_row(body.encode())
@@ -34,8 +34,8 @@ def test_an_index_of_ids_is_kept(orient):
 
 
 def test_lines_past_what_is_read_at_first(monkeypatch):
-    monkeypatch.setattr(json_rows, "SLICE_BYTES", 20)
-    monkeypatch.setattr(json_rows, "_LONGEST_OBJECT_BYTES", 100)
+    monkeypatch.setattr(read_json, "SLICE_BYTES", 20)
+    monkeypatch.setattr(read_json, "_LONGEST_OBJECT_BYTES", 100)
     body = "".join(json.dumps({"debt": debt}) + "\r\n\r\n" for debt in range(200))
     assert read(body).frame["debt"].to_list() == list(range(200))
     assert "not valid JSON" in refusal(read, body[:-8])
