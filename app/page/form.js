@@ -11,6 +11,12 @@ const NUMBER = /^[+-]?(([1-9]\d{0,2}(,\d{3})+|\d+)(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i
 const BOUND = /(?<=(?:most|least|above|below|under|than|equal to) )-?\d+(\.\d+)?(e-?\d+)?/g;
 const MOST_ERRORS = 5;
 
+/** The options that settle a file which can be read two ways. */
+export const READING = [
+  ["decimal", "Decimal mark", ["point", "1,234.5"], ["comma", "1.234,5"]],
+  ["date_order", "Date order", ["dmy", "Day first"], ["mdy", "Month first"]],
+].map(([name, label, ...choices]) => ({ name, label, kind: "select", choices: [["", "From the file"], ...choices] }));
+
 export class Form {
   fields = new Map();
 

@@ -51,6 +51,15 @@ def test_stale_results_are_not_drawn_and_are_renewed_with_their_settings(tab, ap
     assert drawn == [row["pd_physical"] for row in history[24:]]
 
 
+def test_the_date_order_can_be_chosen(tab, api):
+    tab.open("history")
+    tab.view.get_by_text("Add to the store").click()
+    tab.choose("Date order", "mdy")
+    tab.drop("firm_id,date,equity\nORDERED,03/04/2020,5\n")
+    tab.press("Store observations")
+    assert api.get("firms/ORDERED/observations").json()[0]["date"] == "2020-03-04"
+
+
 def test_a_bad_upload_names_its_rows(tab):
     tab.open("history")
     tab.view.get_by_text("Add to the store").click()

@@ -79,6 +79,17 @@ def test_users_text_stays_text_in_the_table_the_chart_and_the_errors(tab):
     assert tab.view.locator("a, img, i").count() == 0
 
 
+def test_the_decimal_mark_can_be_chosen(tab):
+    tab.open("portfolio")
+    tab.drop("name;exposure;equity;equity_vol;debt;rate\nA;1.200;1.500;0,6;2.000;0,04\n")
+    tab.settle()
+    assert "decimal=" in tab.notices("error")
+    tab.view.get_by_text("Reading the file").click()
+    tab.field("Decimal mark").select_option("comma")
+    tab.submit({})
+    assert tab.number("Exposure") == 1200
+
+
 def test_a_file_that_needs_explaining_can_be_read(tab):
     tab.open("portfolio")
     tab.drop("", name="empty.csv")

@@ -3,6 +3,7 @@
 import { call, exampleFile, Problem } from "../api.js";
 import { chart, COLOURS, fromZero, line, PERCENT } from "../chart.js";
 import { button, el } from "../dom.js";
+import { READING } from "../form.js";
 import * as f from "../format.js";
 import { card, figures, grid, halves, note, sideBySide } from "../parts.js";
 import { View } from "../view.js";
@@ -62,10 +63,11 @@ export function historyView() {
     return values.firm_id ? stored(values, run, view) : example(run);
   }
 
-  async function storeFile({ file, ...values }, run) {
+  async function storeFile({ file, decimal, date_order, ...values }, run) {
     if (!file) throw new Problem({ errors: [{ field: "file", message: "Choose a file of observations first." }] });
     run.progress("Storing the observations");
-    const { added, extended, restated, unchanged, ...answer } = await call("observations", { body: file });
+    const upload = { body: file, query: { decimal, date_order } };
+    const { added, extended, restated, unchanged, ...answer } = await call("observations", upload);
     const dates = Object.entries({ added, extended, restated, unchanged }).map(([what, n]) => `${f.count(n)} ${what}`);
     run.tell(`Stored ${f.counted(answer.firms, "firm")}. Dates: ${dates.join(", ")}. Choose one under Firm.`);
     if (answer.ignored_columns.length) run.tell(`Columns not stored: ${answer.ignored_columns.join(", ")}.`);
@@ -106,7 +108,7 @@ function groups(listed, store) {
     {
       legend: "Add to the store",
       folded: true,
-      fields: [{ name: "file", label: "Observations file", kind: "file", hint }],
+      fields: [{ name: "file", label: "Observations file", kind: "file", hint }, ...READING],
       after: store,
     },
   ];

@@ -3,6 +3,7 @@
 import { call, exampleFile } from "../api.js";
 import { chart, COLOURS, dots, line, PERCENT } from "../chart.js";
 import { el } from "../dom.js";
+import { READING } from "../form.js";
 import * as f from "../format.js";
 import { card, figures, grid, halves, note, sideBySide } from "../parts.js";
 import { View } from "../view.js";
@@ -41,6 +42,7 @@ const GROUPS = [
       { name: "debt", label: "Debt", value: "1,500", hint: "Give equity and debt for the anchored model." },
     ],
   },
+  { legend: "Reading the file", folded: true, fields: READING },
 ];
 
 export function optionsView() {

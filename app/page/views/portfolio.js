@@ -2,6 +2,7 @@
 
 import { exampleFile, request, runJob } from "../api.js";
 import { button, el } from "../dom.js";
+import { READING } from "../form.js";
 import * as f from "../format.js";
 import { lossResults } from "../loss.js";
 import { card, note } from "../parts.js";
@@ -61,6 +62,7 @@ const GROUPS = [
       { name: "exposure", label: "Header of the exposure", kind: "text", wide: true, placeholder: "exposure" },
       { name: "percent", label: "Inputs given in percent", kind: "text", wide: true, placeholder: "rate,equity_vol" },
       { name: "sheet", label: "Sheet", kind: "text", wide: true },
+      READING.find(({ name }) => name === "decimal"),
     ],
   },
 ];
@@ -82,7 +84,7 @@ async function calculate({ file, maturity, rate, columns, percent, sheet, ...sim
   run.progress("Sending the file");
   const job = await runJob("merton/calibrate", {
     body: file ?? (await exampleFile("portfolio.csv")),
-    query: { maturity, rate, columns, percent, sheet },
+    query: { maturity, rate, columns, percent, sheet, decimal: simulation.decimal },
     signal: run.signal,
     onProgress: ({ status, rows: total, progress }) =>
       run.progress(status === "queued" ? "Waiting in the queue" : `Calibrating ${f.counted(total, "row")}`, progress),
