@@ -1,6 +1,6 @@
 """Slips in a table's labels that would change an answer without making any cell invalid."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 from schemas.base import Notice
 from services.checks import Check, Mask
 from services.tables import Table
+from services.tables.numbers import comma_notice, reads_two_ways
 from services.tables.pieces import MIXED, as_text
 
 _TOTAL = r"(?i)^\W*(sub-?)?totals?\b|\b(sub-?)?totals?\W*$|^\s*((grand|portfolio)\s+)?sum\s*:?\s*$"
+_SUBTOTAL = r"(?i)\bsub-?totals?\b"
 _COMPANY = r"(?i)\b(s\.?a|se|inc|corp|plc|ltd|llc|ag|n\.?v|co|equity)\.?\s*$"  # Total SA, TOTAL FP Equity
 
 
@@ -38,7 +40,13 @@ def total_warning(table: Table) -> Check:
             text.set(~text.str.contains(r"\pL").fill_null(True), None) for text in _texts(table.sent.filter(rows))
         ]
         rows[rows] = _is_total(pl.select(pl.coalesce(labels)).to_series())  # the row's first cell with a letter
-    return Check(lambda _: rows, "This row is labelled as a total. If it sums other rows, remove it.", code="total_row")
+    return _warning(rows, "This row is labelled as a total. If it sums other rows, remove it.")
+
+
+def comma_warnings(table: Table) -> Iterator[Check]:
+    """For a batch, whose answer no longer shows that a 1.458 which it passes through came among decimal commas."""
+    for text in _texts(table.sent.select(table.passed_through)) if table.has_decimal_commas else ():
+        yield _warning(reads_two_ways(text).to_numpy(), comma_notice(text.name))
 
 
 def refuse_total(table: Table, name: str) -> None:
@@ -57,9 +65,15 @@ def refuse_total(table: Table, name: str) -> None:
             _is_near(own, runs.sum()) & (len(table) >= max(2 * len(at) - 1, len(at) + 2))
         )
         of_group = _is_near(own, groups[:-1]) | _is_near(own, groups[1:])
-    # Among the many dates of a firm called Total, one may match by chance.
-    labelled[at] = of_all | (of_group & (3 * of_group.sum() >= len(at)))
+    # A firm such as Total Produce may match its neighbours by chance, so subtotals must make a pattern.
+    says_subtotal = np.any([text.str.contains(_SUBTOTAL).fill_null(False) for text in _texts(table.sent[at])], axis=0)
+    is_pattern = of_group.sum() >= max(2, len(at) / 3)
+    labelled[at] = of_all | (of_group & (is_pattern | says_subtotal))
     table.refuse(labelled, name, f"This row is a total: its {name} is the sum of other rows. Remove it.")
+
+
+def _warning(rows: Mask, message: str) -> Check:
+    return Check(lambda _: rows, message)
 
 
 def _is_near(values: NDArray[np.float64], sums: Any) -> Mask:

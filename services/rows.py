@@ -11,7 +11,7 @@ from pydantic import BaseModel
 from services.checks import COMMON_REASONS, Check, Columns, Mask
 from services.columns import Column, columns_of
 from services.errors import InvalidInput
-from services.labels import total_warning
+from services.labels import comma_warnings, total_warning
 from services.operations import RowCalculation
 from services.tables import Table
 
@@ -62,7 +62,7 @@ def raise_first(checks: Iterable[Check], columns: Columns) -> None:
 
 def calculate_table(calculation: RowCalculation, table: Table) -> pl.DataFrame:
     """The table's own columns, the outputs, `status` and `message`."""
-    results = calculate_columns(calculation, table, total_warning(table))
+    results = calculate_columns(calculation, table, total_warning(table), *comma_warnings(table))
     own = []
     for series in table.sent:
         if series.name not in results.columns:

@@ -19,6 +19,7 @@ from app.run.remote import run_remotely
 from app.run.task import Exit, RunError, Task
 from services.calls import MAX_OBJECT_BYTES
 from services.catalog import OPERATIONS
+from services.columns import columns_of
 from services.errors import ObligorError, suggestion
 from services.operations import RowCalculation
 from services.tables import Format, Upload
@@ -63,7 +64,7 @@ def _run(
     api_key: str | None,
 ) -> Exit:
     operation = OPERATIONS[name]
-    is_single = isinstance(operation, RowCalculation) and is_one_row(Upload(source).head(MAX_OBJECT_BYTES))
+    is_single = isinstance(operation, RowCalculation) and _is_single(operation, source)
     is_table = isinstance(operation, RowCalculation) and not is_single
     on_screen = output is None and format_name is None and sys.stdout.isatty()
     format = Format.ARROW if on_screen and is_table else _format(format_name, output, is_table)
@@ -91,6 +92,11 @@ def _run(
         else:
             show_document(Console(), orjson.loads(sink.read()))
     return _summarise(headers) if is_table else Exit.DONE
+
+
+def _is_single(calculation: RowCalculation, source: IO[bytes]) -> bool:
+    model = calculation.single.inputs if calculation.single else calculation.inputs
+    return is_one_row(Upload(source).head(MAX_OBJECT_BYTES), model.model_fields.keys() - columns_of(model))
 
 
 def _open(file: str) -> IO[bytes]:

@@ -95,11 +95,18 @@ def _dates(raw: pl.Series, layout: Layout) -> pl.Series:
 
 
 def _text(raw: pl.Series) -> pl.Series:
-    text = as_text(raw)
-    if text.str.len_bytes().sum() != text.str.len_chars().sum():  # spaces that cannot be told apart, or seen
-        text = text.str.replace_all(r"\p{Zs}", " ").str.replace_all("[\u200b\u2060\ufeff]", "")
-    text = text.str.strip_chars()
+    text = as_text(raw).str.strip_chars()
+    if text.str.len_bytes().sum() != text.str.len_chars().sum():
+        text = _with_twins_joined(text)
     # pandas turns whole-number ids into floats as soon as one is missing.
     text = text.str.strip_suffix(".0") if raw.dtype.is_float() else text
     # NA is a ticker, but Excel's #N/A is no name: rows that have it must not become one firm.
     return text.set(((text == "") | text.str.starts_with("#N/A")).fill_null(False), None)
+
+
+def _with_twins_joined(text: pl.Series) -> pl.Series:
+    """Labels that differ only in spaces that look alike become one. Others stay as sent: they may be stored so."""
+    labels = text.drop_nulls().unique()
+    plain = labels.str.replace_all(r"\p{Zs}", " ").str.replace_all("[\u200b\u2060\ufeff]", "").str.strip_chars()
+    twins = plain.is_duplicated()
+    return text.replace(labels.filter(twins), plain.filter(twins))

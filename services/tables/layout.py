@@ -8,9 +8,9 @@ import polars as pl
 from pydantic import BaseModel
 
 from services.tables.dates import Order, order_evidence, settle_order
-from services.tables.numbers import Mark, mark_evidence, settle_marks, unmistakable
+from services.tables.numbers import Mark, comma_notice, mark_evidence, settle_marks, unmistakable
 from services.tables.pieces import MIXED, ROW_FAULT, Origin, Piece, as_mixed, as_text, json_text
-from services.tables.reading import Reading
+from services.tables.reading import Reading, lost_percent_sign
 
 # Only the pieces of a JSON table can differ in type; "native" is any other, which stays as it is.
 CellType = Literal["empty", "text", "integer", "number", "boolean", "mixed", "native"]
@@ -22,6 +22,7 @@ _DTYPES: dict[CellType, pl.DataType] = {
     "boolean": pl.Boolean(),
     "mixed": MIXED,
 }
+_BARE = r"^[^%]*[1-9][^%]*$"  # a number that would be another in percent
 
 
 class Layout(BaseModel):
@@ -65,6 +66,9 @@ def survey(pieces: Iterable[Piece], reading: Reading) -> Layout:
                 orders[header] += order_evidence(as_text(cells[header]))
             elif column.is_numeric and (text := written_numbers(cells[header], piece.origin, reading)) is not None:
                 marks[header] += mark_evidence(text)
+                marks[header]["noticed"] += _has_comma_notice(cells, header)
+            if column.is_fraction and lost_percent_sign(header) and as_text(cells[header]).str.contains(_BARE).any():
+                reading.require_stated_scale(name, header)
     types = {name: kind for name, kind in joint_types(schemas).items() if name in filled or name not in piece.unnamed}
     names = [name for name in types if name != ROW_FAULT]
     is_empty_array = piece.origin == "json" and not rows  # which has no way to name its columns
@@ -81,6 +85,11 @@ def survey(pieces: Iterable[Piece], reading: Reading) -> Layout:
         marks=settle_marks(marks, piece.origin, reading.options.decimal),
         orders={header: settle_order(header, own, reading.options.date_order) for header, own in orders.items()},
     )
+
+
+def _has_comma_notice(cells: pl.DataFrame, header: str) -> bool:
+    messages = (as_text(cells[name]) for name in ("message", "input_message") if name in cells)
+    return any(text.str.contains(comma_notice(header), literal=True).any() for text in messages)
 
 
 def written_numbers(series: pl.Series, origin: Origin, reading: Reading) -> pl.Series | None:

@@ -37,6 +37,18 @@ def unmistakable(numbers: pl.Series) -> pl.Series:
     return numbers.str.replace(f"({_LIKE_THOUSANDS})", "${1}0")
 
 
+def reads_two_ways(text: pl.Series) -> pl.Series:
+    """The cells such as 1.234 and $1,234."""
+    return text.str.contains(rf"^\W*{CURRENCY}?\W*[1-9][0-9]{{0,2}}[.,][0-9]{{3}}\W*{CURRENCY}?\W*$").fill_null(False)
+
+
+def comma_notice(header: str) -> str:
+    """A batch's message on such a cell, from which the next reader learns the column's decimal mark."""
+    return (
+        f"{header[:60].replace('{', '(').replace('}', ')')} is passed on as written, from a file with decimal commas."
+    )
+
+
 def mark_evidence(text: pl.Series) -> Counter[str]:
     """How many cells need a decimal `point`, how many a `comma`, and how many read both ways, as 1.234 and 1,234 do.
 
@@ -83,10 +95,10 @@ def _settle(own: Counter[str], total: Counter[str], origin: Origin, option: Mark
         return "comma" if comma else "point"
     if option:
         return option
+    if own["noticed"]:  # the other columns are then a batch's, not those of this one's file
+        total = Counter(comma=1)
     if bool(total["point"]) == bool(total["comma"]):  # the other columns do not tell either
-        # Text among typed columns was passed through by a batch, from a file whose style is lost.
-        is_foreign = origin == "semicolon_csv" or (origin != "csv" and own["whole"])
-        return None if own["1,234"] or total["comma"] or is_foreign else "point"
+        return None if own["1,234"] or total["comma"] or origin == "semicolon_csv" else "point"
     mark: Mark = "point" if total["point"] else "comma"
     # A thousands separator changes a value a thousandfold, so it takes a whole number beside it as well.
     return mark if own["whole"] or not own["1,234" if mark == "point" else "1.234"] else None

@@ -49,6 +49,8 @@ def _with_plain_numbers(whole: Piece, reading: Reading) -> Piece:
     """A short cut for most CSV files: if every number is plain, there is no decimal mark to gather evidence on."""
     if whole.origin != "csv" or reading.options.decimal == "comma" or reading.options.percent:
         return whole
+    if "message" in whole.cells:  # a batch's answer, which may say that a column has decimal commas
+        return whole
     numbers = []
     for name, header in reading.match([name for name in whole.cells.columns if name != ROW_FAULT]).items():
         if (column := reading.columns[name]).is_numeric:

@@ -6,7 +6,7 @@ objects few, and never holds the GIL for long.
 
 import codecs
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import IO, Any
 
 import orjson
@@ -44,15 +44,16 @@ def _slices(file: IO[bytes], reading: Reading, limits: Limits) -> Iterator[list[
     return iter([_object_rows(_parsed(text), reading, limits)])
 
 
-def is_one_row(text: bytes) -> bool:
-    """Whether the text is meant as one object of inputs, not as a table."""
+def is_one_row(text: bytes, lists: Collection[str] = ()) -> bool:
+    """Whether the text is meant as one object of inputs, not as a table. `lists` are the inputs that are lists."""
     text = text.removeprefix(codecs.BOM_UTF8)
     if not text.lstrip().startswith(b"{") or _BETWEEN_LINES.search(text):
         return False
     try:
-        return not _holds_table(_parse(text))
+        document = _parse(text)
     except ValueError:
         return len(text) < _LONGEST_OBJECT_BYTES
+    return not _holds_table(document) or any(name in document for name in lists)
 
 
 def _array_slices(text: bytes, file: IO[bytes]) -> Iterator[list[Any]]:

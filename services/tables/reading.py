@@ -18,7 +18,6 @@ from services.validation import Query, check_option_names, parse_fills, parse_op
 _UNIT_NOTE = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$|[\s_,]*(%|(?<=[\s_])(?:pct|percent))\s*$", re.IGNORECASE)
 _NUMBER = re.compile(r"-?\d*[.,]\d+")
 _REPEAT = re.compile(r"\.\d+$")
-_LOST_SIGN = re.compile(r"\.\.\s*$")
 _PERCENT_NOTES = ("%", "in %", "% p.a.", "pct", "percent")
 _UNIT_NOTES: dict[str | None, tuple[str, ...]] = {
     Unit.PER_YEAR: (*_PERCENT_NOTES, "decimal"),
@@ -41,6 +40,10 @@ def unit_note(header: str) -> str:
 
 def says_percent(header: str) -> bool:
     return unit_note(header) in _PERCENT_NOTES
+
+
+def lost_percent_sign(header: str) -> bool:
+    return header.rstrip().endswith("..")
 
 
 @dataclass(frozen=True)
@@ -109,13 +112,6 @@ class Reading:
                 detail = f"percent names {entry[:100]}, which is no number column here. {suggestion(entry, numeric)}"
                 raise InvalidInput(detail, field="percent")
             names += found
-        for name, header in numeric.items():
-            if self.columns[name].is_fraction and _LOST_SIGN.search(header) and name not in (*names, *self.named):
-                raise AmbiguousTable(
-                    f"Column {header} may have lost a % sign, as R writes Rate.... for Rate (%). If it is in percent, "
-                    f"add percent={name}; if it holds decimals, add columns={name}:{header}.",
-                    field=name,
-                )
         for name in names:
             if self.columns[name].unit in (Unit.BP, Unit.MONEY, Unit.YEARS, Unit.PER_100):
                 raise InvalidInput(f"{name} cannot be in percent: its unit is {self.columns[name].unit}.", field=name)
@@ -126,6 +122,15 @@ class Reading:
         name = self._meaning(header)
         chosen = {fold(entry) for entry in self.options.percent or ()}
         return name is not None and (says_percent(header) or not chosen.isdisjoint((fold(name), fold(header))))
+
+    def require_stated_scale(self, name: str, header: str) -> None:
+        """For a header that may have lost its % sign."""
+        if name not in self.named and not self.takes_as_percent(header):
+            raise AmbiguousTable(
+                f"Column {header} may have lost a % sign, as R writes Rate.... for Rate (%). If it is in percent, "
+                f"add percent={name}; if it holds decimals, add columns={name}:{header}.",
+                field=name,
+            )
 
     def may_hold_numbers(self, header: str) -> bool:
         """Whether this column may be read as numbers. An analysis may read one that is no input; a batch never does."""

@@ -33,6 +33,7 @@ class Table:
     defaults_used: Mapping[str, Any]
     columns: Mapping[str, Column]
     title_lines: Sequence[Sequence[str]]  # the cells above the header
+    has_decimal_commas: bool
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -116,9 +117,15 @@ def bind(cells: pl.DataFrame, layout: Layout, reading: Reading) -> Table:
         others = all_faults.filter(broken.gather(all_faults["row"]).is_null())
         all_faults = pl.concat([others, _faults(broken.is_not_null().arg_true(), None, broken.drop_nulls())])
     all_faults = all_faults.sort("row", maintain_order=True)
-    own = pl.DataFrame(list(sent.values()))
     return Table(
-        pl.DataFrame(inputs), own, all_faults, layout.headers, defaults_used, reading.columns, layout.title_lines
+        frame=pl.DataFrame(inputs),
+        sent=pl.DataFrame(list(sent.values())),
+        faults=all_faults,
+        headers=layout.headers,
+        defaults_used=defaults_used,
+        columns=reading.columns,
+        title_lines=layout.title_lines,
+        has_decimal_commas="comma" in (reading.options.decimal, *layout.marks.values()),
     )
 
 

@@ -143,6 +143,8 @@ def test_a_batch_warns_of_a_row_labelled_as_a_total(client):
         ("Total_banks 3, A 1, B 2, Total_energy 9, C 4, D 5", [1, 4]),
         ("A 1, Total 1, B 1, C 1, D 1", []),
         ("A 1, B 1, Total_SA 2", []),
+        ("A 7, B 9, Total_Produce 10, U 5, V 5", []),
+        ("A 5, B 5, Subtotal 10, U 7, V 9", [3]),
     ],
 )
 def test_subtotals_are_not_counted_as_exposure(client, book, refused):
@@ -151,3 +153,29 @@ def test_subtotals_are_not_counted_as_exposure(client, book, refused):
     response = client.post("/v1/portfolio/default-loss?scenarios=1000", content=body)
     assert response.status_code == (422 if refused else 200)
     assert [error["row"] for error in response.json().get("errors", [])] == refused
+
+
+def test_exposures_share_a_currency_but_not_with_the_firms_figures(client):
+    body = "exposure,equity,equity_vol,debt,rate\n$5,€3,0.8,€10,0.05\nUSD 7,£3,0.8,£10,0.05\n"
+    route = "/v1/portfolio/default-loss?scenarios=5000"
+    assert client.post(route, content=body).json()["exposure"] == 12
+    (error,) = client.post(route, content=body.replace("USD", "GBP")).json()["errors"]
+    assert (error["row"], error["field"]) == (2, "exposure")
+
+
+@pytest.mark.parametrize("accept", ["application/json", "text/csv"])
+@pytest.mark.parametrize(
+    ("exposure", "figures", "total"),
+    [
+        ("1.458", "3;0,8;10;0,05", 1928),
+        ("1.458 €", "3;0,8;10;0,05", 1928),
+        ("1,458", "3;0,8;10;0,05", 471.458),
+        ("1.458", "3;0.8;10;0.05", 471.458),
+    ],
+)
+def test_a_column_passed_through_a_batch_keeps_its_files_decimal_mark(client, accept, exposure, figures, total):
+    body = f"exposure;equity;equity_vol;debt;rate\n{exposure};{figures}\n470;{figures}\n"
+    rows = client.post(ROUTE, content=body, headers={"Accept": accept}).content
+    for sent in (body, rows):
+        loss = client.post("/v1/portfolio/default-loss?scenarios=5000", content=sent).json()
+        assert loss["exposure"] == pytest.approx(total)

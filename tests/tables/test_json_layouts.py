@@ -45,6 +45,7 @@ def test_lists_and_a_lone_line():
     assert read('{"debt": [1, 2], "rate": [0.1, 0.2]}').sent.rows() == [(1, 0.1), (2, 0.2)]
     assert read('{"debt": 1}\n').sent.rows() == [(1,)]
     assert is_one_row(b'\xef\xbb\xbf{"debt": 1, "maturities": [1]}')
+    assert is_one_row(b'{"thresholds_bp": [700]}', ["thresholds_bp"])
 
 
 @pytest.mark.parametrize(

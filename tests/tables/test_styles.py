@@ -105,9 +105,9 @@ def test_numbers_that_read_two_ways_need_the_option():
     assert column("debt", ["1,234"], decimal="comma") == [1.234]
 
 
-def test_text_that_a_batch_passed_through_may_have_thousands_points():
+def test_text_in_json_has_a_decimal_point_unless_something_says_otherwise():
     body = '[{"debt": "1.458", "rate": 0.05}, {"debt": "470", "rate": 0.05}]'
-    assert "decimal=" in refusal(read, body)
+    assert read(body).frame["debt"].to_list() == [1.458, 470]
     assert read(body, decimal="comma").frame["debt"].to_list() == [1458, 470]
 
 
@@ -242,6 +242,7 @@ def test_a_header_that_lost_its_percent_sign_needs_an_option(header):
     assert "percent=rate" in refusal(read, body)
     assert read(body, percent="rate").frame["rate"][0] == 0.002
     assert read(body, columns=f"rate:{header}").frame["rate"][0] == 0.2
+    assert read(f"debt,{header}\n1,4%\n1,NA\n1,0\n").frame["rate"].to_list() == [0.04, None, 0]
 
 
 def test_two_currencies_in_one_row_fail_it():
@@ -254,6 +255,11 @@ def test_two_currencies_in_one_row_fail_it():
 def test_spaces_that_look_alike_make_one_id():
     table = read("firm_id,debt\nAlder Inc,1\nAlder\xa0Inc,2\n\u200bAlder\u202fInc\xa0,3\n")
     assert table.frame["firm_id"].to_list() == ["Alder Inc"] * 3
+
+
+def test_an_id_that_is_spelt_one_way_keeps_its_spaces():
+    ids = ["Alder\xa0Inc", "日本\u3000製鉄", "Birch Inc"]
+    assert read("firm_id,debt\n" + "".join(f"{firm},1\n" for firm in ids)).frame["firm_id"].to_list() == ids
 
 
 def test_every_column_that_fits_is_offered():
