@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from itertools import islice
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, false, func, select
+from sqlalchemy import ColumnElement, Connection, false, func, null, select
 from sqlalchemy.dialects import postgresql, sqlite
 
 from db.tables import calibrations, firms, observations, results
@@ -53,7 +53,8 @@ def create_and_lock(connection: Connection, firm_ids: Iterable[str]) -> tuple[li
     """These firms, locked until the transaction ends, and how many of them are new."""
     insert = (sqlite.insert if connection.dialect.name == "sqlite" else postgresql.insert)(firms)
     # An update that applies to no row still locks the rows. All writers go in order of id, so none deadlock.
-    claim = insert.on_conflict_do_update(index_elements=["firm_id"], set_={"name": None}, where=false())
+    # With None for null(), SQLAlchemy would send a statement for each firm.
+    claim = insert.on_conflict_do_update(index_elements=["firm_id"], set_={"name": null()}, where=false())
     now, created, found = datetime.now(UTC), 0, list[Firm]()
     for ids in _batches(sorted(firm_ids)):
         rows = [{"firm_id": firm_id, "search_text": _search_text(firm_id), "created_at": now} for firm_id in ids]

@@ -5,9 +5,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 
 import pandas as pd
-from sqlalchemy import func, select
+from sqlalchemy import event, func, select
 
-from db import tables
+from db import firms, tables
 from db.database import Database
 from schemas.histories import CalibrationOptions, HistoryOptions, ObservationOptions
 from services.errors import NotFound
@@ -45,6 +45,15 @@ def test_the_same_upload_from_all_is_stored_once(database_url):
     reports = together(database_url, lambda database, n: store(database, rows.sample(frac=1, random_state=n)))
     assert sorted(column(reports, "added")) == [0] * (WRITERS - 1) + [300]
     assert sum(column(reports, "firms_created")) == 30
+
+
+def test_firms_are_claimed_many_to_a_statement(database):
+    statements = []
+    with database.begin() as connection:
+        firms.create_and_lock(connection, ["F0007"])
+        event.listen(connection, "before_cursor_execute", lambda *arguments: statements.append(arguments[2]))
+        locked, created = firms.create_and_lock(connection, [f"F{n:04}" for n in range(500)])
+    assert (len(locked), created, len(statements)) == (500, 499, 2)
 
 
 def test_rival_restatements_are_each_kept_whole(database, database_url):
