@@ -23,6 +23,7 @@ AIMED_CHUNKS = 40
 FEWEST_ROWS = 5_000
 MOST_ROWS = 50_000
 MOST_BYTES = 8 * 2**20
+_CELL_BYTES = 16  # in memory, even when it is empty
 
 
 @dataclass(frozen=True)
@@ -67,10 +68,12 @@ def _prepare_rows(calculation: RowCalculation, upload: Upload, query: Query) -> 
 def _chunks(slices: Iterable[tuple[int, bytes]], layout: Layout) -> Iterator[IO[bytes]]:
     """Packed slices, joined or cut to the size that suits the table. Most of a large table's already have it."""
     aimed_rows = min(max(layout.rows // AIMED_CHUNKS, FEWEST_ROWS), MOST_ROWS)
+    # A slice of JSON gains the columns that only other slices have, and must fit then too.
+    most_as_packed = min(aimed_rows, MOST_BYTES / _CELL_BYTES / max(len(layout.types), 1))
     held: list[pl.DataFrame] = []
     held_bytes = 0.0
     for rows, packed in slices:
-        if not held and aimed_rows / 2 <= rows <= aimed_rows:
+        if not held and aimed_rows / 2 <= rows <= most_as_packed:
             yield io.BytesIO(packed)
         elif rows or not layout.rows:  # a table with no rows still has a chunk
             held.append(conform(unpack(packed), layout.types))
@@ -89,4 +92,4 @@ def _evenly(cells: pl.DataFrame, most_rows: int) -> Iterable[pl.DataFrame]:
 
 
 def _bytes_in_memory(cells: pl.DataFrame) -> float:
-    return cells.estimated_size() + 16 * math.prod(cells.shape)  # a cell takes 16, even when it is empty
+    return cells.estimated_size() + _CELL_BYTES * math.prod(cells.shape)

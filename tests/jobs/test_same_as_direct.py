@@ -112,6 +112,17 @@ def test_pieces_that_are_stored_as_they_were_read(client, monkeypatch, sent):
     assert_same(client, Format, content=orjson.dumps(rows) if sent == Format.JSON else "\n".join(lines))
 
 
+def test_a_wide_last_row_makes_every_chunk_shorter(monkeypatch):
+    monkeypatch.setattr(prepare, "MOST_BYTES", 16 * 100 * 3)  # three rows of 100 cells
+    for name in ("FEWEST_ROWS", "MOST_ROWS"):
+        monkeypatch.setattr(prepare, name, 8)
+    rows = [*[FIRM] * 200, FIRM | {f"note{n}": 1 for n in range(96)}]
+    prepared = prepare.prepare(OPERATIONS["merton/calibrate"], Upload.of(orjson.dumps(rows)), {})
+    lengths = [len(pl.read_ipc(file.getvalue())) for file in prepared.inputs]
+    assert sum(lengths) == len(rows)
+    assert max(lengths) <= 3
+
+
 def test_typed_columns_pass_through(client):
     extras = {
         "day": datetime.date(2024, 2, 29),
