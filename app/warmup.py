@@ -8,6 +8,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
 
 from services import histories
 from services.catalog import OPERATIONS, warm_up
@@ -34,26 +35,29 @@ class Warmup:
 
     def _run(self) -> None:
         start = time.monotonic()
-        for name, operation in OPERATIONS.items():
+        for name, example in _examples().items():
             if self._stopping.is_set():
                 return
             try:
-                warm_up(operation)
+                example()
             except Exception:
                 _log.exception("%s failed on its own example, so the service will not be ready", name)
                 self.failed.append(name)
             else:
                 self.warm.add(name)
-        histories.warm_up()
         self._last_step()
         # A full collection stops every thread while it walks the libraries' objects. They are here to stay.
         gc.collect()
         gc.freeze()
         self.is_done = not self.failed
-        _log.info("Warmed %d operations in %.1f s", len(self.warm), time.monotonic() - start)
+        _log.info("Warmed the kernels in %.1f s", time.monotonic() - start)
+
+
+def _examples() -> dict[str, Callable[[], None]]:
+    of_operations = {name: partial(warm_up, operation) for name, operation in OPERATIONS.items()}
+    return {**of_operations, "histories": histories.warm_up}
 
 
 if __name__ == "__main__":
-    for _operation in OPERATIONS.values():
-        warm_up(_operation)
-    histories.warm_up()
+    for _example in _examples().values():
+        _example()

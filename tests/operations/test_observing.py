@@ -99,6 +99,16 @@ def test_ready_waits_for_the_kernels(start, monkeypatch, example, code):
     assert (response.status_code, response.json().get("code")) == (503 if code else 200, code)
 
 
+def test_ready_names_a_failure_of_the_kernel_that_only_histories_use(start, monkeypatch):
+    client = start()
+    monkeypatch.setattr(warmup, "warm_up", lambda _: None)
+    monkeypatch.setattr(warmup.histories, "warm_up", lambda: 1 / 0)
+    monkeypatch.setattr(gc, "freeze", lambda: None)
+    RUN_WARMUP(client.app.state.warmup)
+    problem = client.get("/ready").json()
+    assert (problem["code"], problem["detail"].split()[0]) == ("warm_up_failed", "histories")
+
+
 def test_ready_needs_the_database_and_health_does_not(start):
     client = start(database_url=f"postgresql://obligor@127.0.0.1:{free_port()}/obligor")
     client.app.state.warmup.is_done = True
