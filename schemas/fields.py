@@ -89,6 +89,7 @@ AssetValueOut = Annotated[float, quantity(Unit.MONEY, "Market value of the firm'
 AssetVolOut = Annotated[float, quantity(Unit.PER_YEAR, "Volatility of asset returns")]
 EquityOut = Annotated[float, quantity(Unit.MONEY, "Market value of equity")]
 EquityVolOut = Annotated[float, quantity(Unit.PER_YEAR, "Volatility of equity returns")]
+LeverageOut = Annotated[float, quantity(Unit.FRACTION, "Face value of debt over asset value")]
 DebtValue = Annotated[float, quantity(Unit.MONEY, "Market value of the debt")]
 DdRiskNeutral = Annotated[float, quantity(Unit.NUMBER, "Risk-neutral distance to default, in standard deviations")]
 DdPhysical = Annotated[float, quantity(Unit.NUMBER, "Physical distance to default, in standard deviations")]

@@ -10,7 +10,8 @@ from schemas import fields as f
 from schemas.base import Answer, Inputs, Options, Unit, label, quantity
 from schemas.merton import Method
 from schemas.observations import Count, Terms
-from schemas.series import MeanReversionOptions, MeanReversionTest, PeriodsPerYear
+from schemas.paging import Limit, NextOffset, Offset
+from schemas.series import DebtUsed, HoldDebt, MeanReversionOptions, MeanReversionTest, PeriodsPerYear
 
 CONTROL_CHARACTER = r"[\x00-\x1f\x7f]"
 
@@ -72,9 +73,7 @@ class _Fit(Options):
     interpolate_debt: Annotated[
         bool, label("Let debt grow evenly from one report to the next. This looks ahead; by default debt is carried")
     ] = False
-    hold_debt: Annotated[
-        bool, label("`iterative` and `mle`: take each return under the earlier date's debt and rate")
-    ] = True
+    hold_debt: HoldDebt = True
     method: Method = "two_equation"
     rate: f.Rate | None = None
 
@@ -93,11 +92,11 @@ class LatestResult(Answer):
     stale: Annotated[bool, label("Whether an observation up to this date has changed since the calibration")]
     equity: f.EquityOut | None
     equity_vol: f.EquityVolOut | None
-    debt: Annotated[float | None, quantity(Unit.MONEY, "Face value of debt, as used")]
+    debt: DebtUsed | None
     rate: f.Rate | None
     asset_value: f.AssetValueOut | None
     asset_vol: f.AssetVolOut | None
-    leverage: Annotated[float | None, quantity(Unit.FRACTION, "Face value of debt over asset value")]
+    leverage: f.LeverageOut | None
     dd_risk_neutral: f.DdRiskNeutral | None
     dd_physical: f.DdPhysical | None
     pd_risk_neutral: f.PdRiskNeutral | None
@@ -128,8 +127,8 @@ class FirmOptions(Options):
 
 
 class PageOptions(FirmOptions):
-    limit: Annotated[int, label("The most entries to give", ge=1, le=1000)] = 100
-    offset: Annotated[int, label("How many entries to skip", ge=0, le=10**9)] = 0
+    limit: Limit = 100
+    offset: Offset = 0
 
 
 class FirmListOptions(PageOptions):
@@ -138,11 +137,8 @@ class FirmListOptions(PageOptions):
     rating: Annotated[_Text | None, label("Only firms with exactly this rating")] = None
 
 
-class _Page(Answer):
-    next_offset: Annotated[int | None, label("The `offset` of the next page; null on the last")]
-
-
-class FirmList(_Page):
+class FirmList(Answer):
+    next_offset: NextOffset
     firms: Annotated[list[Firm], label("In order of id")]
     total: Annotated[Count, label("Firms that match, on all pages")]
 
@@ -167,7 +163,8 @@ class CalibrationOutcome(Calibration):
     latest: Annotated[LatestResult | None, label("Null if no date has equity")]
 
 
-class CalibrationList(_Page):
+class CalibrationList(Answer):
+    next_offset: NextOffset
     calibrations: Annotated[list[Calibration], label("The newest first")]
 
 

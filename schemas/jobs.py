@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import Annotated, Literal
 
 from schemas.base import Answer, Options, Unit, label, quantity
+from schemas.paging import Limit, NextOffset, Offset
 from schemas.problem import Problem
 
 JobStatus = Literal["queued", "running", "done", "failed", "cancelled"]
@@ -25,11 +26,11 @@ class Job(Answer):
 
 class JobListOptions(Options):
     status: Annotated[JobStatus | None, label("Only jobs with this status")] = None
-    limit: Annotated[int, label("The most jobs to give", ge=1, le=1000)] = 100
-    offset: Annotated[int, label("How many to skip", ge=0, le=10**9)] = 0
+    limit: Limit = 100
+    offset: Offset = 0
 
 
 class JobList(Answer):
     jobs: Annotated[list[Job], label("Newest first")]
     total: Annotated[int, label("Jobs that match, on all pages")]
-    next_offset: Annotated[int | None, label("The `offset` of the next page; null on the last")]
+    next_offset: NextOffset

@@ -9,6 +9,7 @@ from schemas import fields as f
 from schemas.base import Answer, Inputs, Unit, label, quantity
 from schemas.leland import LelandCalibrateInputs
 from schemas.merton import MertonTerms
+from schemas.series import Price, Shares
 
 LONGEST_ID = 200
 MERTON_TERMS = ("maturity", "payout_rate", "asset_risk_premium", "recovery")
@@ -35,6 +36,7 @@ Terms: Any = create_model(
     "Terms", **_optional(MertonTerms, MERTON_TERMS) | _optional(LelandCalibrateInputs, LELAND_TERMS)
 )
 Count = Annotated[int, Field(json_schema_extra={"x-unit": Unit.NUMBER.value})]
+_RecordedAt = Annotated[datetime.datetime | None, label("The `as_of` that first shows this; null if nothing changed")]
 _LARGEST = Field(le=1e100)  # so that sums and products of stored figures stay finite
 
 
@@ -48,21 +50,8 @@ class _Market(Inputs):
     debt: Annotated[f.Debt, _LARGEST] | None = None
     rate: f.Rate | None = None
     equity_vol: f.EquityVol | None = None
-    price: Annotated[
-        float | None,
-        quantity(
-            Unit.NUMBER,
-            "Share price, adjusted for splits. Returns are taken from it, so that an issue of shares is not one",
-            ge=0,
-            synonyms=("share_price", "stock_price", "adj_close", "adjusted_close"),
-        ),
-        _LARGEST,
-    ] = None
-    shares: Annotated[
-        float | None,
-        quantity(Unit.NUMBER, "Times `price`, it stands in for `equity`", gt=0, synonyms=("shares_outstanding",)),
-        _LARGEST,
-    ] = None
+    price: Annotated[Price, Field(ge=0), _LARGEST] | None = None
+    shares: Annotated[Shares, _LARGEST] | None = None
     equity_return: Annotated[
         float | None,
         quantity(
@@ -103,9 +92,7 @@ class UploadReport(Answer):
     extended: Annotated[Count, label("Dates that gained a figure, and kept those they had")]
     restated: Annotated[Count, label("Dates on which a stored figure was replaced")]
     unchanged: Annotated[Count, label("Dates whose figures were already stored")]
-    recorded_at: Annotated[
-        datetime.datetime | None, label("The `as_of` that first shows this; null if nothing changed")
-    ]
+    recorded_at: _RecordedAt
     columns_read: Annotated[dict[str, str], label("The header of each input that has a column")]
     ignored_columns: Annotated[list[str], label("The table's columns that are not inputs, and were not stored")]
     warnings: f.Warnings
@@ -113,6 +100,4 @@ class UploadReport(Answer):
 
 class Withdrawal(Answer):
     withdrawn: Annotated[Count, label("Dates taken out of the history")]
-    recorded_at: Annotated[
-        datetime.datetime | None, label("The `as_of` that first shows this; null if nothing changed")
-    ]
+    recorded_at: _RecordedAt

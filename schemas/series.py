@@ -6,6 +6,22 @@ from schemas.base import Answer, Inputs, Options, Unit, label, quantity
 from schemas.merton import BalanceSheet, MertonTerms
 
 PeriodsPerYear = Annotated[float, quantity(Unit.NUMBER, "Observations in a year", ge=0.01, le=1e7)]
+Price = Annotated[
+    float,
+    quantity(
+        Unit.NUMBER,
+        "Share price, adjusted for splits. Returns are taken from it, so that an issue of shares is not one",
+        synonyms=("share_price", "stock_price", "adj_close", "adjusted_close"),
+    ),
+]
+Shares = Annotated[
+    float, quantity(Unit.NUMBER, "Times `price`, it stands in for `equity`", gt=0, synonyms=("shares_outstanding",))
+]
+HoldDebt = Annotated[
+    bool,
+    label("`iterative` and `mle`: take each return under the earlier date's debt and rate, so new debt is no return"),
+]
+DebtUsed = Annotated[float, quantity(Unit.MONEY, "Face value of debt, as used")]
 _Returns = Annotated[int, quantity(Unit.NUMBER, "A number of returns", ge=9, le=5000)]
 _Lags = Annotated[int, quantity(Unit.NUMBER, "A number of lagged changes", ge=0, le=100)]
 _Status = Annotated[
@@ -27,18 +43,8 @@ class _Market(Inputs):
     date: f.Date | None = None
     # Unbounded, because a firm that ends in zeros gets a status of its own.
     equity: Annotated[float | None, quantity(Unit.MONEY, "Market value of equity", synonyms=f.EQUITY_SYNONYMS)] = None
-    price: Annotated[
-        float | None,
-        quantity(
-            Unit.NUMBER,
-            "Share price, adjusted for splits. Returns are taken from it, so that an issue of shares is not one",
-            synonyms=("share_price", "stock_price", "adj_close", "adjusted_close"),
-        ),
-    ] = None
-    shares: Annotated[
-        float | None,
-        quantity(Unit.NUMBER, "Times `price`, it stands in for `equity`", gt=0, synonyms=("shares_outstanding",)),
-    ] = None
+    price: Price | None = None
+    shares: Shares | None = None
     equity_return: Annotated[
         float | None,
         quantity(Unit.FRACTION, "Simple return since the firm's previous row; used before `price`", ge=-1, le=100),
@@ -63,9 +69,7 @@ class SeriesCalibrateOptions(Options):
     min_returns: Annotated[
         _Returns | None, quantity(Unit.NUMBER, "With `window`, the fewest returns to fit; the whole window if left out")
     ] = None
-    hold_debt: Annotated[
-        bool, label("Take each return under the earlier date's debt and rate, so that new debt is not a return")
-    ] = True
+    hold_debt: HoldDebt = True
     periods_per_year: Annotated[
         PeriodsPerYear | None, quantity(Unit.NUMBER, "Observations in a year; from the dates if left out, else 252")
     ] = None
@@ -82,7 +86,7 @@ class SeriesFigures(Answer):
     asset_drift: Annotated[float | None, quantity(Unit.PER_YEAR, "Expected growth of the assets, after payouts")]
     asset_drift_se: Annotated[float | None, quantity(Unit.PER_YEAR, "Standard error of `asset_drift`")]
     asset_value: f.AssetValueOut | None
-    leverage: Annotated[float | None, quantity(Unit.FRACTION, "Face value of debt over asset value")]
+    leverage: f.LeverageOut | None
     dd_risk_neutral: f.DdRiskNeutral | None
     dd_physical: f.DdPhysical | None
     pd_risk_neutral: f.PdRiskNeutral | None
@@ -95,7 +99,7 @@ class SeriesPoint(SeriesFigures):
     row: Annotated[int, quantity(Unit.NUMBER, "The table's row; 1 is the first below the header")]
     date: f.Date | None
     equity: f.EquityOut | None
-    debt: Annotated[float | None, quantity(Unit.MONEY, "Face value of debt, as used")]
+    debt: DebtUsed | None
     rate: f.Rate
 
 
