@@ -11,6 +11,7 @@ from fastapi_offline import FastAPIOffline
 from app.cached import CachedAnalyses
 from app.database import database_lifespan
 from app.heavy import EarlyRefusal, Lanes
+from app.jobs import jobs_lifespan
 from app.keys import KeyGuard, document_keys
 from app.metrics import Metrics
 from app.observer import Observer
@@ -59,7 +60,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     app.state.warmup.start()
     try:
-        async with database_lifespan(app):
+        async with database_lifespan(app), jobs_lifespan(app):
             yield
     finally:
         app.state.analyses.close()

@@ -1,11 +1,10 @@
 """The routes of jobs: one to submit each operation, and those that follow a job."""
 
 import itertools
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
-from contextlib import ExitStack, asynccontextmanager
+from collections.abc import Awaitable, Callable, Iterator
 from typing import Annotated
 
-from fastapi import APIRouter, FastAPI, Path, Request, Response
+from fastapi import APIRouter, Path, Request, Response
 from fastapi.responses import StreamingResponse
 from starlette.concurrency import run_in_threadpool
 
@@ -13,8 +12,8 @@ from app import openapi
 from app.bodies import OBJECT_LIMITS, read_options, read_query, read_upload, refuse_body
 from app.database import database_of
 from app.heavy import run_heavy
+from app.jobs import desk_of
 from app.problems import PROBLEM_JSON
-from app.settings import Settings
 from app.table_responses import HEADERS, format_headers, reading_headers
 from db.jobs.parts import PartsGone
 from db.jobs.records import StoredJob
@@ -25,14 +24,10 @@ from schemas.problem import Problem
 from services.catalog import OPERATIONS
 from services.errors import Conflict, NotAcceptable, NotFound, UnsupportedMedia
 from services.jobs import results
-from services.jobs.desk import KEY_HEADER, KEY_PATTERN, Accepted, Desk
-from services.jobs.runner import Runner
+from services.jobs.desk import KEY_HEADER, KEY_PATTERN, Accepted
 from services.jobs.stored import Plan
 from services.operations import ObjectAnalysis, Operation
 from services.tables import JOB_LIMITS, Format, negotiate
-
-# Two, so that one long analysis does not hold up every other job.
-EMBEDDED_SLOTS = 2
 
 JobId = Annotated[str, Path(alias="id", description="As given when the job was accepted")]
 _KEY = {
@@ -47,45 +42,25 @@ _ACCEPTED_HEADERS = {
 }
 
 
-@asynccontextmanager
-async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
-    settings: Settings = app.state.settings
-    runner = Runner(database_of(app), 0 if settings.redis_url else EMBEDDED_SLOTS)
-    announce = runner.wake
-    with ExitStack() as stack:
-        if settings.redis_url:
-            from services.jobs.broker import Announcer, create_celery  # slow to import
-
-            announcer = Announcer(create_celery(settings.redis_url.get_secret_value(), settings.redis_prefix))
-            stack.callback(announcer.close)
-            announce = announcer.announce
-        app.state.jobs = Desk(database_of(app), settings.job_retention_hours, announce)
-        runner.start()
-        try:
-            yield
-        finally:
-            await run_in_threadpool(runner.stop)
-
-
-router = APIRouter(prefix="/v1/jobs", tags=["jobs"], lifespan=_lifespan, responses=openapi.problems())
+router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=openapi.problems())
 
 
 @router.get("", operation_id="list_jobs", openapi_extra={"parameters": openapi.query_parameters(JobListOptions)})
 def list_jobs(request: Request) -> JobList:
-    return _desk(request).page(read_options(request, JobListOptions))
+    return desk_of(request).page(read_options(request, JobListOptions))
 
 
 @router.get("/{id}", operation_id="get_job", summary="A job's status", responses=openapi.problems(NotFound))
 def get_job(request: Request, job_id: JobId) -> Job:
     read_options(request, Options)
-    return _desk(request).report(job_id)
+    return desk_of(request).report(job_id)
 
 
 @router.delete("/{id}", operation_id="cancel_job", summary="Cancel a job", responses=openapi.problems(NotFound))
 def cancel_job(request: Request, job_id: JobId) -> Job:
     """A job that has already finished stays as it is, so read `status` in the answer."""
     read_options(request, Options)
-    return _desk(request).cancel(job_id)
+    return desk_of(request).cancel(job_id)
 
 
 def _result_answer() -> openapi.Json:
@@ -105,7 +80,7 @@ def _result_answer() -> openapi.Json:
 async def get_result(request: Request, job_id: JobId) -> Response:
     """A table follows `Accept`. A failed job gives its `error`, and one that is unfinished or cancelled gives 409."""
     read_options(request, Options)
-    job = await run_in_threadpool(_desk(request).stored, job_id)
+    job = await run_in_threadpool(desk_of(request).stored, job_id)
     if job.error:
         return Response(job.error, Problem.model_validate_json(job.error).status, media_type=PROBLEM_JSON)
     results.require_done(job)
@@ -132,11 +107,6 @@ def _streamed(blocks: Iterator[bytes], format: Format, headers: dict[str, str]) 
     return StreamingResponse(itertools.chain([next(blocks)], blocks), headers=headers, media_type=format)
 
 
-def _desk(request: Request) -> Desk:
-    desk: Desk = request.app.state.jobs
-    return desk
-
-
 def _accepted(accepted: Accepted) -> Response:
     headers = {"Location": f"/v1/jobs/{accepted.job.id}", "Idempotent-Replayed": str(accepted.is_replay).lower()}
     return Response(accepted.job.model_dump_json(), 202, headers, Format.JSON)
@@ -146,7 +116,7 @@ def _submitter(operation: Operation) -> Callable[[Request], Awaitable[Response]]
     limits = OBJECT_LIMITS if isinstance(operation, ObjectAnalysis) else JOB_LIMITS
 
     async def submit(request: Request) -> Response:
-        desk, key = _desk(request), request.headers.get(KEY_HEADER)
+        desk, key = desk_of(request), request.headers.get(KEY_HEADER)
         async with read_upload(request, limits) as (upload, query):
             return _accepted(await run_heavy(request, lambda: desk.submit(operation, upload, query, key)))
 
@@ -154,7 +124,7 @@ def _submitter(operation: Operation) -> Callable[[Request], Awaitable[Response]]
 
 
 async def _submit_calibrations(request: Request) -> Response:
-    desk, query, key = _desk(request), read_query(request), request.headers.get(KEY_HEADER)
+    desk, query, key = desk_of(request), read_query(request), request.headers.get(KEY_HEADER)
     await refuse_body(request)
     return _accepted(await run_in_threadpool(desk.submit_calibrations, query, key))
 

@@ -14,7 +14,8 @@ from schemas.series import SeriesFigures
 from services import leland, merton
 from services.checks import COMMON_REASONS, HIGHEST_LIKELY_RATE
 from services.columns import Column, columns_of
-from services.histories.inputs import age_warnings, trailing
+from services.histories.doubts import age_warnings
+from services.histories.inputs import trailing
 from services.histories.settings import LELAND_MODELS, TRAILING_FITS, Settings, terms_of
 from services.operations import RowCalculation
 from services.rows import calculate_columns

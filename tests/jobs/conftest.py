@@ -1,7 +1,7 @@
 import pytest
 from fastapi.testclient import TestClient
 
-from app.routes import jobs
+from app import jobs
 from app.server import create_app
 from app.settings import Settings
 from services.jobs import prepare
