@@ -42,6 +42,11 @@ def finish(document: Json) -> Json:
     return document
 
 
+def operation_id(path: str) -> str:
+    """From a path below /v1."""
+    return path.replace("/", "_").replace("-", "_")
+
+
 def operation_request(operation: Operation, *, table: bool = True) -> Json:
     """For a route's `openapi_extra`: an operation's body and options. `table` tells a batch from a single call."""
     if isinstance(operation, ObjectAnalysis):

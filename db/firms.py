@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from itertools import islice
 from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, false, func, null, select
@@ -82,6 +81,5 @@ def _search_text(*labels: str | None) -> str:
     return " ".join(filter(None, labels)).casefold()
 
 
-def _batches(items: Iterable[Any]) -> Iterable[list[Any]]:
-    rest = iter(items)
-    return iter(lambda: list(islice(rest, _PER_STATEMENT)), [])
+def _batches(items: Sequence[Any]) -> Iterable[Sequence[Any]]:
+    return (items[start : start + _PER_STATEMENT] for start in range(0, len(items), _PER_STATEMENT))

@@ -136,7 +136,7 @@ def _add_submit_route(
         f"/{name}",
         submit,
         methods=["POST"],
-        operation_id=f"jobs/{name}".replace("/", "_").replace("-", "_"),
+        operation_id=openapi.operation_id(f"jobs/{name}"),
         summary=summary,
         description=description,
         status_code=202,

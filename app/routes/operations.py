@@ -64,7 +64,7 @@ def _add(
         f"/v1/{operation.name}{suffix}",
         endpoint,
         methods=["POST"],
-        operation_id=(operation.name + suffix).replace("/", "_").replace("-", "_"),
+        operation_id=openapi.operation_id(operation.name + suffix),
         tags=[operation.name.partition("/")[0]],
         summary=operation.summary + (", for a table" if suffix else ""),
         description=operation.description,

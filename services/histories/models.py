@@ -14,6 +14,7 @@ from schemas.series import SeriesFigures
 from services import leland, merton
 from services.checks import COMMON_REASONS, HIGHEST_LIKELY_RATE
 from services.columns import Column, columns_of
+from services.firms import HIGH_RATE
 from services.histories.doubts import age_warnings
 from services.histories.inputs import trailing
 from services.histories.settings import LELAND_MODELS, TRAILING_FITS, Settings, terms_of
@@ -95,7 +96,7 @@ def _fit_windows(rows: pl.DataFrame, model: str, settings: Settings) -> pl.DataF
     status, message = _in_words(fit["status"])
     doubts = {
         "The standard error is over a quarter of asset_vol.": pl.col("asset_vol_se") > 0.25 * pl.col("asset_vol"),
-        "The rate is above 25%. If it is a percentage, divide it by 100.": pl.lit(rows["rate"]) > HIGHEST_LIKELY_RATE,
+        HIGH_RATE.message: pl.lit(rows["rate"]) > HIGHEST_LIKELY_RATE,
     }
     warnings = _joined(*(pl.when(applies).then(pl.lit(text)) for text, applies in doubts.items()))
     return fit.with_columns(status=status, message=pl.coalesce(message, warnings))

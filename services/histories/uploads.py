@@ -11,7 +11,7 @@ from schemas.base import Notice
 from schemas.observations import ObservationOfAnyFirm, ObservationOfOwnFirm
 from services.checks import HIGHEST_LIKELY_RATE
 from services.errors import InvalidInput, TooLarge, suggestion
-from services.firms import ONE_DEBT
+from services.firms import HIGH_RATE, ONE_DEBT
 from services.histories.firms import ID_RULE, UNUSABLE_ID
 from services.tables import Limits, Reading, Table, Upload, read_table
 from services.validation import Query
@@ -63,10 +63,7 @@ def upload_warnings(rows: pl.DataFrame, table: Table) -> list[Notice]:
     warnings = {
         "blank_rows": (blank, f"Rows left out, having no figure: {blank:,}."),
         "future_dates": ((rows["date"] > tomorrow).any(), "Some dates are in the future."),
-        "high_rate": (
-            (rows["rate"] > HIGHEST_LIKELY_RATE).any(),
-            "A rate is above 25%. If it is a percentage, add percent=rate.",
-        ),
+        HIGH_RATE.code: ((rows["rate"] > HIGHEST_LIKELY_RATE).any(), HIGH_RATE.message),
         "ignored_columns": (
             table.passed_through and (ignored or lacks_equity),
             ignored or "No column was read as equity or price. If one is, name it with columns=equity:HEADER.",
