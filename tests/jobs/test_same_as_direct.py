@@ -157,7 +157,7 @@ def test_options_forms_and_gzip(client):
         ("merton/calibrate", {"content": b"equity,debt\n1,2\n"}),
         ("merton/calibrate", {"content": b""}),
         ("merton/calibrate", {"content": orjson.dumps([FIRM] * 100)[:-9]}),
-        ("merton/calibrate", {"json": FIRM}),
+        ("merton/calibrate", {"json": {"firms": [FIRM]}}),
         ("merton/calibrate", {"json": [FIRM], "params": {"maturty": 1}}),
         ("merton/calibrate", {"content": b"x", "headers": {"Content-Type": "image/png"}}),
         ("merton/term-structure", {"json": {**FIRM, "maturities": [-1]}}),
