@@ -105,8 +105,9 @@ def _text(raw: pl.Series) -> pl.Series:
 
 
 def _with_twins_joined(text: pl.Series) -> pl.Series:
-    """Labels that differ only in spaces that look alike become one. Others stay as sent: they may be stored so."""
+    """Labels that nobody could tell apart become one. Others stay as sent: they may be stored so."""
     labels = text.drop_nulls().unique()
-    plain = labels.str.replace_all(r"\p{Zs}", " ").str.replace_all("[\u200b\u2060\ufeff]", "").str.strip_chars()
+    plain = labels.str.normalize("NFC").str.replace_all(r"\p{Zs}", " ")
+    plain = plain.str.replace_all("[\u200b\u2060\ufeff]", "").str.strip_chars()
     twins = plain.is_duplicated()
     return text.replace(labels.filter(twins), plain.filter(twins))

@@ -44,9 +44,8 @@ def reads_two_ways(text: pl.Series) -> pl.Series:
 
 def comma_notice(header: str) -> str:
     """A batch's message on such a cell, from which the next reader learns the column's decimal mark."""
-    return (
-        f"{header[:60].replace('{', '(').replace('}', ')')} is passed on as written, from a file with decimal commas."
-    )
+    shown = header[:60].replace("{", "(").replace("}", ")")  # a message is a format string
+    return f"Column {shown} is passed on as written, from a file with decimal commas."
 
 
 def mark_evidence(text: pl.Series) -> Counter[str]:

@@ -114,7 +114,7 @@ def _blocks(file: IO[bytes]) -> Iterator[bytes]:
 def _last_row_end(block: bytes) -> int:
     newline = b"\n" if b"\n" in block else b"\r"
     last = end = block.rfind(newline) + 1
-    quotes = block.count(b'"', 0, end)
+    quotes = block.count(b'"', 0, end) if b'"' in block else 0  # a search is far quicker than a count
     for _ in range(1000):
         if quotes % 2 == 0:
             return end or last

@@ -255,6 +255,7 @@ def test_two_currencies_in_one_row_fail_it():
 def test_spaces_that_look_alike_make_one_id():
     table = read("firm_id,debt\nAlder Inc,1\nAlder\xa0Inc,2\n\u200bAlder\u202fInc\xa0,3\n")
     assert table.frame["firm_id"].to_list() == ["Alder Inc"] * 3
+    assert read("firm_id,debt\nNestl\xe9,1\nNestle\u0301,2\n").frame["firm_id"].to_list() == ["Nestl\xe9"] * 2
 
 
 def test_an_id_that_is_spelt_one_way_keeps_its_spaces():
