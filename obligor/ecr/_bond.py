@@ -3,9 +3,12 @@
 import math
 from typing import NamedTuple
 
-from obligor._jit import jit
+from obligor._jit import inline, jit
 from obligor._rows import Floats, is_positive
+from obligor._simd import exp, log
 from obligor.ecr._betas import BP, is_curve, saturation
+
+_SERIES_END = 0.1  # up to which four terms of Bernoulli's series are exact to rounding
 
 
 class Bond(NamedTuple):
@@ -36,44 +39,85 @@ def read_bond(row: Floats) -> tuple[Bond, bool]:
     bond = Bond(spread, a4, a5, a6, a7, maturity, coupon / frequency, payments, 1.0 / frequency, rate)
     valid = is_positive(maturity) and is_positive(frequency) and 0.0 <= coupon < math.inf
     # Duration falls as the spread widens, so the speed is lowest at one end or the other.
-    valid = valid and a5 >= 0.0 and is_curve(a4, a5 + a7 * duration_at(bond, min(spread, 0.0)), a6)
+    longest = duration_at(bond, min(spread, 0.0)) if a7 < 0.0 else maturity
+    valid = valid and a5 >= 0.0 and is_curve(a4, a5 + a7 * longest, a6)
     return bond, valid and math.isfinite(spread) and math.isfinite(rate)
 
 
 @jit
 def duration_at(bond: Bond, spread: float) -> float:
-    return bond.maturity if bond.coupon == 0.0 else log_price_and_duration(bond, spread)[1]
+    return bond.maturity if bond.coupon == 0.0 else _worth_and_duration(bond, spread)[1]
 
 
 @jit
-def equity_beta(bond: Bond, spread: float, duration: float) -> float:
-    return bond.alpha4 * saturation((bond.alpha5 + bond.alpha7 * duration) * spread, bond.alpha6)
+def log_price(bond: Bond, spread: float) -> float:
+    """With accrued interest, at a flat, continuously compounded yield."""
+    bond_yield = bond.rate + spread
+    if bond.coupon == 0.0:
+        return -bond_yield * bond.maturity
+    worth, _ = _worth_and_duration(bond, spread)
+    return math.log(worth) - bond_yield * (bond.maturity if bond_yield < 0.0 else _first_payment(bond))
 
 
 @jit
 def stiffness(bond: Bond, spread: float) -> float:
     """D / β: the fall in log equity that widens the spread by one unit."""
     duration = duration_at(bond, spread)
-    return duration / equity_beta(bond, spread, duration)
+    return duration / (bond.alpha4 * saturation((bond.alpha5 + bond.alpha7 * duration) * spread, bond.alpha6))
 
 
-@jit
-def log_price_and_duration(bond: Bond, spread: float) -> tuple[float, float]:
-    """With accrued interest, at a flat, continuously compounded yield. The coupons are a geometric series."""
-    bond_yield, n = bond.rate + spread, bond.payments
+@inline
+def stiffnesses(bond: Bond, spreads: Floats, out: Floats, scratch: Floats) -> None:
+    """`stiffness` at each spread, in short loops that the compiler turns into vector instructions."""
+    count = len(spreads)
     if bond.coupon == 0.0:
-        return -bond_yield * bond.maturity, bond.maturity
-    x = abs(bond_yield) * bond.period
-    one, every = -math.expm1(-x), -math.expm1(-n * x)
-    coupons = bond.coupon * (every / one if x > 1e-200 else n)
-    if n * x < 1e-2:
-        offset = 0.5 * (n - 1.0) - x * (n * n - 1.0) / 12.0 * (1.0 - x * x * (n * n + 1.0) / 60.0)
+        for j in range(count):
+            out[j] = bond.maturity
     else:
-        offset = (1.0 - one) / one - n * (1.0 - every) / every
-    offset *= bond.period  # from the coupon that is worth most to the coupons' mean time
-    if bond_yield < 0.0:
-        return math.log1p(coupons) - bond_yield * bond.maturity, bond.maturity - offset * coupons / (1.0 + coupons)
-    first = bond.maturity - (n - 1.0) * bond.period
-    principal = math.exp(-(n - 1.0) * x)
-    value = coupons + principal
-    return math.log(value) - bond_yield * first, (coupons * (first + offset) + principal * bond.maturity) / value
+        for j in range(count):
+            out[j] = _worth_and_duration(bond, spreads[j])[1]
+    for j in range(count):
+        x = (bond.alpha5 + bond.alpha7 * out[j]) * spreads[j]
+        scratch[j] = _lost(x, exp(-x))
+    for j in range(count):
+        scratch[j] = log(scratch[j])
+    for j in range(count):
+        out[j] /= bond.alpha4 * exp(bond.alpha6 * scratch[j])
+
+
+@inline
+def _first_payment(bond: Bond) -> float:
+    return bond.maturity - (bond.payments - 1.0) * bond.period
+
+
+@inline
+def _worth_and_duration(bond: Bond, spread: float) -> tuple[float, float]:
+    """The worth is on the date of the first payment, or of the last if the yield is negative, so it cannot overflow."""
+    bond_yield, n = bond.rate + spread, bond.payments
+    x = abs(bond_yield) * bond.period
+    x = 1e-200 if x < 1e-200 else x
+    step, span = exp(-x), exp((1.0 - n) * x)  # the discounts over one period, and from the first payment to the last
+    # The coupons are a geometric series.
+    one, every = _lost(x, step), _lost(n * x, step * span)
+    annuity = every / one
+    # In periods, from the coupon that is worth most to the coupons' mean time.
+    near_zero = 0.5 * (n - 1.0) + _reciprocal_excess(x) - n * _reciprocal_excess(n * x)
+    offset = bond.period * (near_zero if n * x < _SERIES_END else step * (annuity - n * span) / every)
+    coupons = bond.coupon * annuity
+    coupon_time = bond.maturity - offset if bond_yield < 0.0 else _first_payment(bond) + offset
+    principal = 1.0 if bond_yield < 0.0 else span
+    worth = coupons + principal
+    return worth, (coupons * coupon_time + principal * bond.maturity) / worth
+
+
+@inline
+def _lost(x: float, kept: float) -> float:
+    """1 - exp(-x), given exp(-x). Near zero that cancels, and comes from the series."""
+    return x / (1.0 + x * (0.5 + _reciprocal_excess(x))) if x < _SERIES_END else 1.0 - kept
+
+
+@inline
+def _reciprocal_excess(x: float) -> float:
+    """1 / (exp(x) - 1) - 1 / x + 1/2, by Bernoulli's series."""
+    u = x * x
+    return x * (1 / 12 - u * (1 / 720 - u * (1 / 30_240 - u * (1 / 1_209_600))))

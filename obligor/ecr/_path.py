@@ -13,12 +13,14 @@ from numpy.polynomial import chebyshev, legendre
 
 from obligor._jit import jit
 from obligor._rows import Floats
-from obligor.ecr._bond import Bond, stiffness
+from obligor._simd import exp
+from obligor.ecr._bond import Bond, stiffness, stiffnesses
 
 ORDER = 16
 NODES, WEIGHTS = legendre.leggauss(ORDER)
 # Under this spread the integrand is a pure power of the spread, to rounding, and the rest of the path is known.
 FLOOR = 1e-24
+ENDLESS = 1e100  # a fall in log equity that stands for any
 MAX_STEPS = 5000
 _TOLERANCE = 1e-10
 
@@ -37,25 +39,37 @@ def _from_node_values() -> Floats:
 _FIT = _from_node_values()
 
 
+class Point(NamedTuple):
+    t: float  # NaN if no step to it passed the check
+    w: float
+    spread: float
+    slope: float  # dw/dt
+
+
 class Step(NamedTuple):
-    t: float  # at its start
-    length: float  # in t: negative towards tighter spreads, and NaN if no step passed the check
-    w: float  # at its start
+    start: Point
+    end: Point
+    length: float  # in t: negative towards tighter spreads
     rise: float  # in w
 
 
 @jit
-def take_step(bond: Bond, t: float, w: float, length: float, most_rise: float, work: Floats) -> Step:
-    """The step from t, cut from `length` until it is accurate and changes w by `most_rise` at most."""
-    start = bond.spread * math.exp(t)
+def today(bond: Bond) -> Point:
+    """The start of every walk. A spread of zero or less never moves."""
+    return Point(0.0, 0.0, bond.spread, bond.spread * stiffness(bond, bond.spread) if bond.spread > 0.0 else math.inf)
+
+
+@jit
+def is_still(start: Point, w: float) -> bool:
+    """Whether a fall or rise of w leaves the spread as it is, to rounding."""
+    return not abs(w) > 1e-17 * start.slope
+
+
+@jit
+def take_step(bond: Bond, start: Point, length: float, most_rise: float, work: Floats) -> Step:
+    """The step, cut from `length` until it is accurate and changes w by `most_rise` at most."""
     for _ in range(200):
-        half = 0.5 * length
-        middle = start * math.exp(half)
-        for j in range(ORDER // 2):
-            ratio = math.exp(half * NODES[j])
-            work[SPREADS + j], work[SPREADS + ORDER - 1 - j] = middle * ratio, middle / ratio
-        for j in range(ORDER):
-            work[_VALUES + j] = half * work[SPREADS + j] * stiffness(bond, work[SPREADS + j])
+        _integrand(bond, start.spread, 0.5 * length, work[SPREADS:FALLS], work[_VALUES:], work[FALLS:])
         rise = _fit(work[_VALUES:], work[FALLS:_VALUES])
         error = abs(work[_SLOPE + ORDER - 1]) + abs(work[_SLOPE + ORDER - 2])
         # Against the flatter end, where an error in w moves the spread most.
@@ -65,8 +79,20 @@ def take_step(bond: Bond, t: float, w: float, length: float, most_rise: float, w
         elif abs(rise) > most_rise:
             length *= max(0.1, 0.9 * most_rise / abs(rise))
         else:
-            return Step(t, length, w, rise)
-    return Step(t, math.nan, w, math.nan)
+            # The slope only sizes the next step, so that of the last node will do.
+            t, slope = start.t + length, 2.0 * work[_VALUES + ORDER - 1] / length
+            return Step(start, Point(t, start.w + rise, bond.spread * math.exp(t), slope), length, rise)
+    return Step(start, Point(math.nan, math.nan, math.nan, math.nan), math.nan, math.nan)
+
+
+@jit
+def _integrand(bond: Bond, start: float, half: float, spreads: Floats, values: Floats, scratch: Floats) -> None:
+    """Fill in the spread and dw/dx at the nodes of the step from the spread `start`, of length 2 × `half`."""
+    for j in range(len(spreads)):
+        spreads[j] = start * exp(half * (1.0 + NODES[j]))
+    stiffnesses(bond, spreads, values, scratch)
+    for j in range(len(spreads)):
+        values[j] *= half * spreads[j]
 
 
 @jit
@@ -85,36 +111,35 @@ def _fit(values: Floats, out: Floats) -> float:
 
 
 @jit
-def length_for(bond: Bond, t: float, rise: float) -> float:
-    """A length of step from t that should pass the check and change w by `rise` at most, were D fixed."""
-    spread = bond.spread * math.exp(t)
-    slope = spread * stiffness(bond, spread)
-    x = min(700.0, (bond.alpha5 + bond.alpha7 * bond.maturity) * spread)
+def length_for(bond: Bond, start: Point, rise: float) -> float:
+    """A length of step that should pass the check and change w by `rise` at most, were D fixed."""
+    x = min(700.0, (bond.alpha5 + bond.alpha7 * bond.maturity) * start.spread)
     growth = 1.0 - bond.alpha6 * (x / math.expm1(x) if x > 1e-8 else 1.0)  # of ln(slope) with t
     limit = min(1.0, 3.0 / abs(growth))
-    reach = rise / slope
+    reach = rise / start.slope
     if abs(growth * reach) > 1e-8:
         reach = math.log1p(growth * reach) / growth if growth * reach > -1.0 else math.inf
     return math.copysign(min(limit, abs(reach)), rise)
 
 
 @jit
-def spread_within(bond: Bond, step: Step, w: float, work: Floats) -> float:
-    """The spread at which the step reaches w, by Newton's method from between two nodes. NaN if it does not settle."""
-    target = w - step.w
-    x0, w0, x1, w1 = -1.0, 0.0, 1.0, step.rise
-    for j in range(ORDER):
-        if abs(work[FALLS + j]) > abs(target):
-            x1, w1 = NODES[j], work[FALLS + j]
-            break
-        x0, w0 = NODES[j], work[FALLS + j]
-    x = x0 + (x1 - x0) * (target - w0) / (w1 - w0)
+def spread_within(step: Step, w: float, work: Floats) -> float:
+    """The spread at which the step reaches w, by Newton's method. NaN if it does not settle."""
+    target = w - step.start.w
+    j = 0
+    for k in range(1, ORDER - 1):
+        j += abs(work[FALLS + k]) <= abs(target)
+    # Hermite's cubic through the two nearest nodes is mostly so close that one round confirms it.
+    span, gap = work[FALLS + j + 1] - work[FALLS + j], NODES[j + 1] - NODES[j]
+    u = (target - work[FALLS + j]) / span
+    bend = (1.0 - u) * (span / work[_VALUES + j] - gap) - u * (span / work[_VALUES + j + 1] - gap)
+    x = NODES[j] + u * (gap + (1.0 - u) * bend)
     for _ in range(20):
         value, slope = _evaluate(work, x)
         change = (value - target) / slope
         x -= change
         if abs(change) < 1e-6:
-            return bond.spread * math.exp(step.t + 0.5 * step.length * (x + 1.0))
+            return step.start.spread * math.exp(0.5 * step.length * (x + 1.0))
     return math.nan
 
 
@@ -130,27 +155,20 @@ def _evaluate(work: Floats, x: float) -> tuple[float, float]:
 
 
 @jit
-def is_still(bond: Bond, w: float) -> bool:
-    """Whether a fall or rise of w leaves the spread as it is, to rounding."""
-    return not (bond.spread > 0.0 and abs(w) > 1e-17 * bond.spread * stiffness(bond, bond.spread))
-
-
-@jit
 def spread_at(bond: Bond, target: float, work: Floats) -> float:
     """The spread after log equity falls by `target`. NaN if the walk fails."""
-    if is_still(bond, target):
+    at = today(bond)
+    if is_still(at, target):
         return bond.spread
-    t = w = 0.0
     for _ in range(MAX_STEPS):
-        spread = bond.spread * math.exp(t)
-        if target < 0.0 and spread < FLOOR:
-            return _spread_under_floor(bond, spread, target - w)
-        step = take_step(bond, t, w, length_for(bond, t, 1.5 * target - w), math.inf, work)
-        if math.isnan(step.length):
+        if target < 0.0 and at.spread < FLOOR:
+            return _spread_under_floor(bond, at.spread, target - at.w)
+        step = take_step(bond, at, length_for(bond, at, 1.5 * target - at.w), math.inf, work)
+        at = step.end
+        if math.isnan(at.t):
             break
-        t, w = t + step.length, w + step.rise
-        if abs(w) >= abs(target):
-            return spread_within(bond, step, target, work)
+        if abs(at.w) >= abs(target):
+            return spread_within(step, target, work)
     return math.nan
 
 
@@ -167,23 +185,21 @@ def fall_to(bond: Bond, spread: float, work: Floats) -> float:
     """The fall in log equity that takes the bond to a spread of zero or more. Infinite if none does; NaN on failure."""
     if spread == bond.spread:
         return 0.0
-    unreachable = math.copysign(math.inf, spread - bond.spread)
-    if is_still(bond, 1e100):
+    at, unreachable = today(bond), math.copysign(math.inf, spread - bond.spread)
+    if is_still(at, ENDLESS):
         return unreachable
     last = max(spread, min(FLOOR, bond.spread))
-    end = math.log(last) - math.log(bond.spread)
-    t = w = 0.0
-    if spread < last:  # the part under the floor
+    end, under_floor = math.log(last) - math.log(bond.spread), 0.0
+    if spread < last:
         growth, span = 1.0 - bond.alpha6, math.log(spread / last)
-        w = last * stiffness(bond, last) * (span if growth == 0.0 else math.expm1(growth * span) / growth)
+        under_floor = last * stiffness(bond, last) * (span if growth == 0.0 else math.expm1(growth * span) / growth)
     for _ in range(MAX_STEPS):
-        if abs(t - end) <= 2e-16 * abs(end):
-            return w
-        if abs(w) > 1e100:
+        if abs(at.t - end) <= 2e-16 * abs(end):
+            return at.w + under_floor
+        if abs(at.w + under_floor) > ENDLESS:
             return unreachable
-        length = min(abs(end - t), abs(length_for(bond, t, math.copysign(1e200, end))))
-        step = take_step(bond, t, w, math.copysign(length, end), math.inf, work)
-        if math.isnan(step.length):
+        length = min(abs(end - at.t), abs(length_for(bond, at, math.copysign(1e200, end))))
+        at = take_step(bond, at, math.copysign(length, end), math.inf, work).end
+        if math.isnan(at.t):
             break
-        t, w = t + step.length, w + step.rise
     return math.nan

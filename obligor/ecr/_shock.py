@@ -11,7 +11,7 @@ from obligor._jit import jit
 from obligor._rows import Floats, Rows, Statuses, run_rows, store
 from obligor._status import Status
 from obligor.ecr._betas import BP, BUILT_IN, Alphas
-from obligor.ecr._bond import log_price_and_duration, read_bond
+from obligor.ecr._bond import duration_at, log_price, read_bond
 from obligor.ecr._path import WORKSPACE, spread_at
 
 
@@ -67,7 +67,6 @@ def _shock_rows(rows: Floats, out: Floats, status: Statuses) -> None:
         if math.isnan(spread):
             status[i] = Status.NOT_CONVERGED
             continue
-        log_before, before = log_price_and_duration(bond, bond.spread)
-        log_after, after = log_price_and_duration(bond, spread)
+        bond_return = math.expm1(log_price(bond, spread) - log_price(bond, bond.spread))
         oas_bp = rows[i, 0] if spread == bond.spread else spread / BP
-        store(out[i], (oas_bp, math.expm1(log_after - log_before), before, after))
+        store(out[i], (oas_bp, bond_return, duration_at(bond, bond.spread), duration_at(bond, spread)))
