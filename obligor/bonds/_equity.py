@@ -7,8 +7,8 @@ first rise is slight, and seen only where the assets are worth little more than 
 import math
 from typing import NamedTuple
 
-from obligor._jit import jit
-from obligor._normal import cdf, hazard, mills, mills_drop
+from obligor._jit import inline, jit
+from obligor._normal import cdf, hazard, mills, mills_drop, pdf
 from obligor._roots import best, is_open, narrow, open_bracket
 from obligor._status import Status
 from obligor.bonds._vasicek import Rates, horizon, log_discount
@@ -21,6 +21,8 @@ class Call(NamedTuple):
     """Equity as a call on the assets, but for their volatility."""
 
     log_cover: float  # ln of the assets left at maturity over the discounted debt
+    debt_share: float  # exp(-log_cover)
+    surplus: float  # 1 less that, with all its digits
     maturity: float
     rate_variance: float  # the rate's share of Σ
     debt_vol: float  # of riskless debt, -b(T) σ_r
@@ -30,10 +32,11 @@ class Call(NamedTuple):
 def equity_call(leverage: float, maturity: float, payout: float, rates: Rates) -> Call:
     to = horizon(rates.kappa, maturity)
     log_cover = -math.log(leverage) - payout * maturity - log_discount(rates, to)
-    return Call(log_cover, maturity, rates.vol * rates.vol * to.square_integral, rates.vol * to.duration)
+    rate_variance, debt_vol = rates.vol * rates.vol * to.square_integral, rates.vol * to.duration
+    return Call(log_cover, math.exp(-log_cover), -math.expm1(-log_cover), maturity, rate_variance, debt_vol)
 
 
-@jit
+@inline
 def _distance(call: Call, asset_vol: float) -> tuple[float, float]:
     """d2 and √Σ."""
     w = math.sqrt(asset_vol * asset_vol * call.maturity + call.rate_variance)
@@ -43,15 +46,19 @@ def _distance(call: Call, asset_vol: float) -> tuple[float, float]:
 @jit
 def _gearing(call: Call, d2: float, w: float) -> float:
     """L / (1 - L), of the modified leverage (8): one less than equity's elasticity."""
+    if d2 >= 0.0 and w > 0.01:  # most firms: the last line, with one exponential
+        density, tail = pdf(d2), mills(d2)
+        put = density * (tail - mills(d2 + w))
+        return call.debt_share * (1.0 - density * tail) / (call.surplus + call.debt_share * put)
     if d2 + w <= 0.0:
         return mills(-d2) / mills_drop(-d2 - w, w)
-    return math.exp(-call.log_cover) * cdf(d2) / _share(call, d2, w)
+    return call.debt_share * cdf(d2) / _share(call, d2, w)
 
 
 @jit
 def _share(call: Call, d2: float, w: float) -> float:
     """Equity per unit of the assets left at maturity."""
-    return -math.expm1(-call.log_cover) if d2 > 40.0 else call_share(d2, w)
+    return call.surplus if d2 > 40.0 else call_share(d2, w)
 
 
 @jit
@@ -62,7 +69,7 @@ def equity_figures(call: Call, asset_vol: float) -> tuple[float, float, float]:
     return _vol(call, asset_vol, gearing), gearing / (1.0 + gearing), _share(call, d2, w)
 
 
-@jit
+@inline
 def _vol(call: Call, asset_vol: float, gearing: float) -> float:
     return math.sqrt(((1.0 + gearing) * asset_vol) ** 2 + (gearing * call.debt_vol) ** 2)
 

@@ -3,12 +3,17 @@
 import math
 from typing import NamedTuple
 
-from obligor._jit import jit
-from obligor._normal import mills, pdf
+import numpy as np
+
+from obligor._jit import inline, jit
 from obligor._rows import Floats
+from obligor._simd import exp, mills, pdf
 from obligor.bonds._vasicek import Rates, extend, horizon, log_discount
 
 MAX_PAYMENTS = 1200  # monthly for a century
+# The rows of the workspace. After each of d2 and d3 come φ and Mills' ratio there. The scale is 1 / √Σ.
+_DISCOUNT, _DURATION, _SCALE, _D2, _D3, _ROWS = 0, 1, 2, 3, 6, 9
+_DENSITY, _MILLS = 1, 2
 
 
 class Leg(NamedTuple):
@@ -42,11 +47,9 @@ def schedule(maturity: float, period: float) -> tuple[int, float]:
 
 
 @jit
-def _tails(d: float) -> tuple[float, float, float]:
-    """N(d), N(-d) and φ(d)."""
-    density = pdf(d)
-    tail = density * mills(abs(d))
-    return (tail, 1.0 - tail, density) if d < 0.0 else (1.0 - tail, tail, density)
+def workspace() -> Floats:
+    """For `value_legs`: a column for each payment, and for the dates past the last that fill a vector."""
+    return np.empty((_ROWS, MAX_PAYMENTS + 4))
 
 
 @jit
@@ -55,44 +58,76 @@ def value_legs(
     payout: float,
     asset_vol: float,
     rates: Rates,
+    count: int,
     first: float,
     period: float,
     first_weight: float,
-    discounts: Floats,
+    work: Floats,
 ) -> Legs:
-    """The legs paid at `first` and each `period` after, as many times as `discounts` is long, which this fills.
+    """The legs paid `count` times, at `first` and each `period` after. Their discount factors are left in `work[0]`.
 
     The annuity's first payment is `first_weight`.
     """
-    log_cover, rate_variance = -math.log(leverage), rates.vol * rates.vol
-    to, step = horizon(rates.kappa, first), horizon(rates.kappa, period)
+    _value_dates(leverage, payout, asset_vol, rates, (count + 3) // 4 * 4, first, period, work)
     annuity = principal = protection = Leg(0.0, 0.0, 0.0)
     annuity_loss = pd = peak_pd = 0.0
     # N(d3), N(-d3) and the derivatives of N(d3), of the previous date. Today the firm is alive, even if K > V.
     was_alive, was_dead, was_by_assets, was_by_rate = 1.0, 0.0, 0.0, 0.0
     weight = first_weight
-    for i in range(len(discounts)):
-        log_price = log_discount(rates, to)
-        discounts[i] = discount = math.exp(log_price)
-        variance = asset_vol * asset_vol * to.time + rate_variance * to.square_integral
-        scale = 1.0 / math.sqrt(variance)
-        d2 = (log_cover - payout * to.time - log_price - 0.5 * variance) * scale
-        alive, pd, density = _tails(d2)
-        by_assets = density * scale
-        principal = Leg(discount * alive, discount * by_assets, discount * to.duration * (by_assets - alive))
+    for i in range(count):
+        discount, duration = work[_DISCOUNT, i], work[_DURATION, i]
+        alive, pd, by_assets = _survival(work, _D2, i)
+        principal = Leg(discount * alive, discount * by_assets, discount * duration * (by_assets - alive))
         annuity = plus(annuity, weight, principal)
         annuity_loss += weight * discount * pd
         peak_pd = max(peak_pd, pd)
-        fails = pd - was_dead if d2 > 0.0 else was_alive - alive
-        by_rate = was_by_rate - to.duration * (by_assets + fails)
+        fails = pd - was_dead if pd < 0.5 else was_alive - alive
+        by_rate = was_by_rate - duration * (by_assets + fails)
         protection = plus(protection, discount, Leg(fails, was_by_assets - by_assets, by_rate))
+        was_alive, was_dead, was_by_assets = _survival(work, _D3, i)
+        was_by_rate, weight = was_by_assets * duration, 1.0
+    return Legs(annuity, principal, protection, annuity_loss, pd, peak_pd)
+
+
+@inline
+def _value_dates(
+    leverage: float,
+    payout: float,
+    asset_vol: float,
+    rates: Rates,
+    count: int,
+    first: float,
+    period: float,
+    work: Floats,
+) -> None:
+    """Fill the workspace. All loops but the first become vector instructions."""
+    log_cover, rate_variance = -math.log(leverage), rates.vol * rates.vol
+    to, step = horizon(rates.kappa, first), horizon(rates.kappa, period)
+    for i in range(count):
+        log_price = log_discount(rates, to)
+        variance = asset_vol * asset_vol * to.time + rate_variance * to.square_integral
+        scale = 1.0 / math.sqrt(variance)
+        d2 = (log_cover - payout * to.time - log_price - 0.5 * variance) * scale
         # The last term of the paper's d3 simplifies to this.
         d3 = d2 - 0.5 * rate_variance * step.duration * to.duration * to.duration * scale
-        was_alive, was_dead, density = _tails(d3)
-        was_by_assets = density * scale
-        was_by_rate = was_by_assets * to.duration
-        to, weight = extend(to, step), 1.0
-    return Legs(annuity, principal, protection, annuity_loss, pd, peak_pd)
+        work[_DISCOUNT, i], work[_DURATION, i], work[_SCALE, i] = log_price, to.duration, scale
+        work[_D2, i], work[_D3, i] = d2, d3
+        to = extend(to, step)
+    for i in range(count):
+        work[_DISCOUNT, i] = exp(work[_DISCOUNT, i])
+    for d in (_D2, _D3):
+        for i in range(count):
+            work[d + _DENSITY, i] = pdf(work[d, i])
+        for i in range(count):
+            work[d + _MILLS, i] = mills(abs(work[d, i]))
+
+
+@inline
+def _survival(work: Floats, d: int, i: int) -> tuple[float, float, float]:
+    """N(d), N(-d) and the derivative of N(d) by ln V, on date i."""
+    density = work[d + _DENSITY, i]
+    tail, by_assets = density * work[d + _MILLS, i], density * work[_SCALE, i]
+    return (tail, 1.0 - tail, by_assets) if work[d, i] < 0.0 else (1.0 - tail, tail, by_assets)
 
 
 @jit

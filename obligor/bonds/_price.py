@@ -3,14 +3,13 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from obligor._jit import jit
 from obligor._rows import Floats, Rows, Statuses, is_positive, run_rows, store
 from obligor._status import Status
 from obligor.bonds._equity import equity_call, equity_figures, solve_asset_vol
-from obligor.bonds._legs import MAX_PAYMENTS, Leg, plus, schedule, solve_spread, value_legs
+from obligor.bonds._legs import MAX_PAYMENTS, Leg, plus, schedule, solve_spread, value_legs, workspace
 from obligor.bonds._vasicek import KAPPA, RATE_VOL, THETA, Rates, are_valid
 
 RECOVERY = 0.5
@@ -147,13 +146,13 @@ def _checked(out: Floats) -> Status:
 
 @jit
 def _bond_rows(rows: Floats, out: Floats, status: Statuses) -> None:
-    scratch = np.empty(MAX_PAYMENTS + 1)
+    work = workspace()
     for i in range(len(rows)):
-        status[i] = _bond(rows[i], out[i], scratch)
+        status[i] = _bond(rows[i], out[i], work)
 
 
 @jit
-def _bond(row: Floats, out: Floats, scratch: Floats) -> Status:
+def _bond(row: Floats, out: Floats, work: Floats) -> Status:
     maturity, recovery, coupon, frequency = row[9], row[10], row[11], row[12]
     if not 0.0 <= coupon < math.inf:
         return Status.INVALID_INPUT
@@ -162,8 +161,8 @@ def _bond(row: Floats, out: Floats, scratch: Floats) -> Status:
     if status != Status.OK:
         return status
     count, first = schedule(maturity, period)
-    payment, flows = coupon * period, scratch[:count]
-    legs = value_legs(row[0], row[2], asset_vol, rates, first, period, 1.0, flows)
+    payment, flows = coupon * period, work[0, :count]
+    legs = value_legs(row[0], row[2], asset_vol, rates, count, first, period, 1.0, work)
     bond = plus(plus(legs.principal, payment, legs.annuity), recovery, legs.protection)
     if bond.value < 0.0:  # where survival rises with time, (15) takes recovery back
         return Status.NO_SOLUTION
@@ -186,20 +185,20 @@ def _bond(row: Floats, out: Floats, scratch: Floats) -> Status:
 
 @jit
 def _cds_rows(rows: Floats, out: Floats, status: Statuses) -> None:
-    scratch = np.empty(MAX_PAYMENTS + 1)
+    work = workspace()
     for i in range(len(rows)):
-        status[i] = _cds(rows[i], out[i], scratch)
+        status[i] = _cds(rows[i], out[i], work)
 
 
 @jit
-def _cds(row: Floats, out: Floats, scratch: Floats) -> Status:
+def _cds(row: Floats, out: Floats, work: Floats) -> Status:
     maturity, recovery = row[9], row[10]
     status, asset_vol, rates = _fit_firm(row, CDS_PERIOD, out)
     if status != Status.OK:
         return status
     count, first = schedule(maturity, CDS_PERIOD)
     # A new contract pays for a short first period in proportion.
-    legs = value_legs(row[0], row[2], asset_vol, rates, first, CDS_PERIOD, first / CDS_PERIOD, scratch[:count])
+    legs = value_legs(row[0], row[2], asset_vol, rates, count, first, CDS_PERIOD, first / CDS_PERIOD, work)
     if not legs.annuity.value > 1e-290:
         return Status.OUT_OF_RANGE
     premium = (1.0 - recovery) * legs.protection.value / legs.annuity.value
