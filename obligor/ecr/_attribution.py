@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from obligor._groups import Indices, totals
 from obligor._rows import Floats
-from obligor.ecr._regression import Codes, explained_share
+from obligor.ecr._regression import explained_share
 
 
 @dataclass(frozen=True)
@@ -18,11 +19,11 @@ class Attribution:
     residual: Floats
     # By period and factor.
     factor_move: Floats  # the change in spread, as a decimal; NaN with too few bonds
-    factor_count: Codes
+    factor_count: Indices
     # For each return, what is left by: rates at a beta of 1; those and spread factors; the two betas; the full model.
     model_residuals: Floats
 
-    def r_squared(self, rows: Codes | slice = slice(None)) -> list[float]:
+    def r_squared(self, rows: Indices | slice = slice(None)) -> list[float]:
         """Of the four models on some of the returns, about zero."""
         total = self.rate_part[rows] + self.equity_part[rows] + self.model_residuals[2, rows]
         return [explained_share(total, residuals[rows]) for residuals in self.model_residuals]
@@ -35,8 +36,8 @@ def attribute(
     beta_rate: Floats,
     beta_equity: Floats,
     spread_duration: Floats,
-    period: Codes,
-    factor: Codes,
+    period: Indices,
+    factor: Indices,
     *,
     min_bonds: int = 2,
 ) -> Attribution:
@@ -49,7 +50,7 @@ def attribute(
     cell = np.ravel_multi_index((period, factor), shape)
 
     def by_cell(values: Floats) -> Floats:
-        return np.asarray(np.bincount(cell, values, shape[0] * shape[1]), np.float64)
+        return totals(values, cell, shape[0] * shape[1])
 
     count, squares = by_cell(np.sign(spread_duration)).astype(np.int64), by_cell(np.square(spread_duration))
     squares[(count < min_bonds) | (squares < 1e-100)] = np.nan

@@ -10,7 +10,7 @@ from scipy.optimize import least_squares, lsq_linear
 from obligor._rows import Floats
 from obligor._status import Status
 from obligor.ecr._betas import BP, EQUITY_ALPHAS, EQUITY_ALPHAS_WITH_DURATION, RATE_ALPHAS
-from obligor.ecr._regression import explained_share, group_sums, is_regular
+from obligor.ecr._regression import cluster_sums, explained_share, is_regular
 from obligor.ecr._scatter import Cells, leverage_weights
 
 _FEWEST_RETURNS = 50
@@ -121,7 +121,7 @@ def fit_alphas(
     free = (logs > _LOWEST[: len(logs)] + 0.05) & (logs < _HIGHEST[: len(logs)] - 0.05)
     inverse, determined = _invert(_gram(gradient * (leverage * curvature), gradient), free)
     if cluster is not None:
-        scores = group_sums(scores.T, np.unique(np.asarray(cluster)[used], return_inverse=True)[1]).T
+        scores = cluster_sums(scores.T, np.asarray(cluster)[used]).T
     units = scores.shape[1]
     for curve in (determined[:3], determined[3:]):  # errors that took one alpha of a curve as known would be too small
         curve &= curve.all() and units >= _FEWEST_CLUSTERS

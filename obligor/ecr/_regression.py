@@ -6,12 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from obligor._groups import Indices, numbered
 from obligor._jit import jit
 from obligor._rows import Floats, Statuses
 from obligor._status import Status
 from obligor._threads import parallel_map
-
-Codes = NDArray[np.int64]
 
 # The bins of Tables 1 and 2 of the paper.
 OAS_EDGES_BP = (0, 50, 70, 90, 110, 130, 170, 210, 250, 350, 440, 700, 950, 1200, 1900, 2600, 3200, 7500)
@@ -26,7 +25,7 @@ class BinnedBetas:
     """One row a cell. `status` is TOO_FEW_OBSERVATIONS, or NO_SOLUTION where the regressors are collinear."""
 
     status: Statuses
-    count: Codes
+    count: Indices
     beta: Floats  # a column for each regressor
     standard_error: Floats  # NaN where the bootstrap cannot tell
     r_squared: Floats  # about zero, as there is no constant
@@ -72,7 +71,7 @@ def binned_betas(
         beta[k] = estimate[0] * unit[width] / unit[:width]
         r_squared[k] = explained_share(rows[:, width], rows[:, width] - (rows[:, :width] * estimate[0]).sum(axis=1))
         if cluster is not None:
-            products = group_sums(products, np.unique(cluster[members[k]], return_inverse=True)[1])
+            products = cluster_sums(products, cluster[members[k]])
         if draws > 1 and len(products) >= _FEWEST_CLUSTERS:
             estimates = _solve(_resampled_sums(products, draws, np.random.default_rng([seed, k])), width)
             if len(estimates) > 0.9 * draws:
@@ -88,8 +87,9 @@ def explained_share(returns: Floats, residuals: Floats) -> float:
     return 1.0 - float(np.square(residuals).sum()) / total if total > 1e-200 else math.nan
 
 
-def group_sums(values: Floats, group: Codes) -> Floats:
-    """The sum of the rows of `values` in each group."""
+def cluster_sums(values: Floats, cluster: ArrayLike) -> Floats:
+    """The sum of the rows of `values` for each label in `cluster`."""
+    group = numbered(cluster)
     return np.column_stack([np.bincount(group, column) for column in values.T])
 
 

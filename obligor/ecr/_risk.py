@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from obligor._groups import Indices, totals
 from obligor._rows import Floats
-from obligor.ecr._regression import Codes
 
 RISK_SOURCES = ("rate", "equity_common", "spread", "equity_specific", "residual")
 # Correlations printed to six decimals may miss being a covariance by about this much.
@@ -17,8 +17,8 @@ _ROUNDING = 1e-6
 class Loadings:
     """Entries of a sparse matrix: the return of `position` per unit move of `factor`."""
 
-    position: Codes
-    factor: Codes
+    position: Indices
+    factor: Indices
     loading: Floats
 
     def scaled(self, by_position: Floats) -> "Loadings":
@@ -76,7 +76,7 @@ def portfolio_risk(
     rate: Loadings,
     equity: Loadings,
     spread: Loadings,
-    issuer: Codes,
+    issuer: Indices,
     specific_loading: Floats,
     residual_vol: Floats,
 ) -> PortfolioRisk:
@@ -91,15 +91,13 @@ def portfolio_risk(
     unit = float(np.abs(value).max(initial=0.0)) or 1.0  # keeps the squares in range in any money
     weight = value / unit
     blocks = rate, equity, spread
-    exposures = np.array(
-        [np.bincount(b.factor, weight[b.position] * b.loading, len(covariance)) for b in blocks], np.float64
-    )
+    exposures = np.array([totals(weight[b.position] * b.loading, b.factor, len(covariance)) for b in blocks])
     pulls = np.einsum("ij,sj->si", covariance, exposures)
     exposure, pull = exposures.sum(axis=0), pulls.sum(axis=0)
-    by_issuer = np.asarray(np.bincount(issuer, weight * specific_loading), np.float64)
+    by_issuer = totals(weight * specific_loading, issuer, 0)
     # The covariance of each position's return with the portfolio's, by source.
     with_portfolio = np.array(
-        [np.bincount(b.position, b.loading * pull[b.factor], len(value)) for b in blocks]
+        [totals(b.loading * pull[b.factor], b.position, len(value)) for b in blocks]
         + [specific_loading * by_issuer[issuer], weight * np.square(residual_vol)]
     )
     own = [np.square(by_issuer).sum(), np.square(weight * residual_vol).sum()]

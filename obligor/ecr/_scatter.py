@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from obligor._groups import Indices
 from obligor._rows import Floats
-from obligor.ecr._regression import Codes
 
 _CELL_SIZE = 100
 _MOST_SPREAD_GROUPS = 60
@@ -39,7 +39,7 @@ def leverage_weights(regressors: Floats, cells: Cells) -> Floats:
     return np.asarray(_LEVERAGE_LIMIT**2 / np.maximum(distance, _LEVERAGE_LIMIT**2))
 
 
-def _split(values: Floats, groups: int) -> list[Codes]:
+def _split(values: Floats, groups: int) -> list[Indices]:
     """The positions of the values in each of up to `groups` quantile groups. Equal values stay together."""
     order = np.argsort(values, kind="stable")
     ranked = values[order]

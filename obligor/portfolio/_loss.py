@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
+from obligor._groups import Indices
 from obligor._rows import Floats
 from obligor._threads import parallel_map, thread_count
-from obligor.portfolio._scenarios import BLOCK, Book, Indices, draw_factor, simulate_block
+from obligor.portfolio._scenarios import BLOCK, Book, draw_factor, simulate_block
 from obligor.portfolio._tail import LossSample, TailRisk
 
 

@@ -10,14 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 from scipy.special import ndtri
 
+from obligor._groups import Indices
 from obligor._jit import jit
 from obligor._normal import cdf
 from obligor._rows import Floats
-
-Indices = NDArray[np.int64]
 
 BLOCK = 1024  # scenarios to a random stream; even, so that no stratum is split
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.typing import ArrayLike
 
+from obligor._groups import Indices, grouped, largest, means, totals
 from obligor._rows import Floats
 from obligor.merton._claims import SHARPE_RATIO
 from obligor.studies._fit import Firms
-from obligor.studies._groups import Indices, grouped, largest, means, totals
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from obligor._groups import Indices, grouped
 from obligor._jit import jit
 from obligor._rows import Floats
-from obligor.studies._groups import Indices, grouped
 
 
 @dataclass(frozen=True)

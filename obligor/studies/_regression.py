@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from obligor._groups import Indices, grouped, largest, means, totals
 from obligor._rows import Floats
-from obligor.studies._groups import Indices, grouped, largest, means, totals
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from services.bonds.markets import BONDS, Market
 from services.bonds.panel import Panel
 from services.bonds.terms import price_scale_warnings
 from services.checks import HIGHEST_LIKELY_RATE
+from services.labels import look_alikes
 from services.tables import Table
 
 _JUMP = 1.8  # a two-for-one split, less a day's move
@@ -40,7 +41,8 @@ def doubts(table: Table, panel: Panel, market: Market, options: ExcessOptions) -
             "several instruments, add columns=instrument_id:HEADER; if of one, put each quote's time in date."
         )
         yield Notice(code="simultaneous_quotes", message=message)
-    yield from _twins(frame)
+    for notice in look_alikes(frame.select("firm_id", "instrument_id")):
+        yield Notice(code="similar_ids", message=notice.message)
     yield from _jumps(panel.firm_days, "firm", "equity_price", "Look for a split that it is not adjusted for.")
     if market is BONDS:
         yield from _jumps(panel.days, "instrument", "price", "Look for a misreported trade.")
@@ -60,14 +62,6 @@ def _ties(frame: pl.DataFrame, quote: str) -> int:
     doubtful = doubtful.filter(pl.col("instrument_id").is_null() | ~in_order)
     moments = doubtful.group_by(*owner, "date").agg(tied=pl.col(quote).min() < pl.col(quote).max())
     return int(moments["tied"].sum())
-
-
-def _twins(frame: pl.DataFrame) -> Iterator[Notice]:
-    for name in ("firm_id", "instrument_id"):
-        ids = frame[name].drop_nulls().unique().sort()
-        if len(twins := ids.filter(ids.str.to_lowercase().str.replace_all(r"\s", "").is_duplicated())):
-            message = f"Ids that differ only in case or spacing are kept apart, such as the {name} {twins[0][:60]!r}."
-            yield Notice(code="similar_ids", message=message)
 
 
 def _jumps(days: pl.DataFrame, owner: str, name: str, advice: str) -> Iterator[Notice]:

@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 
 from obligor import ecr, series
+from obligor._groups import Indices
 from obligor._rows import Floats
-from obligor.ecr._regression import Codes
 from obligor.series._windows import frequency
 from schemas.base import Notice
 from schemas.ecr.panel import AttributedReturn, EcrAttribution, EcrAttributionOptions, EcrAttributionRow
@@ -128,7 +128,7 @@ def _by_rating(frame: pl.DataFrame, result: ecr.Attribution) -> list[dict[str, A
     ]
 
 
-def _factor_warnings(count: Codes, move: Floats, left_out: pl.Series) -> list[Notice]:
+def _factor_warnings(count: Indices, move: Floats, left_out: pl.Series) -> list[Notice]:
     warnings, estimated = [], ~np.isnan(move)
     if not estimated.all():
         message = (

@@ -11,8 +11,8 @@ import polars as pl
 from scipy.linalg import block_diag
 
 from obligor import ecr
+from obligor._groups import Indices
 from obligor._rows import Floats
-from obligor.ecr._regression import Codes
 from schemas.ecr.risk import MAX_FACTORS, EcrRiskOptions, FactorModel
 from schemas.problem import FieldError
 from schemas.tables import TableOptions
@@ -119,7 +119,7 @@ def joint_covariance(blocks: tuple[Block, Block, Block], model: FactorModel, opt
     return covariance
 
 
-def _one_each(loading: Floats, factor: Codes | None = None) -> ecr.Loadings:
+def _one_each(loading: Floats, factor: Indices | None = None) -> ecr.Loadings:
     return ecr.Loadings(
         np.arange(len(loading)), np.zeros(len(loading), np.int64) if factor is None else factor, loading
     )
@@ -135,7 +135,7 @@ def _from_columns(
     table: Table, prefix: str, factors: list[str], options: EcrRiskOptions, alone: Floats | None = None
 ) -> ecr.Loadings:
     """The entries of the columns headed prefix:FACTOR, where a blank is zero. A lone factor may take `alone`."""
-    entries: dict[str, tuple[Codes, Codes, Floats]] = {}
+    entries: dict[str, tuple[Indices, Indices, Floats]] = {}
     named = factor_columns(table, prefix)
     cells = _numbers(table.sent.select(pl.selectors.by_name(*named)), options)
     in_any_case = {factor.casefold(): factor for factor in factors}
@@ -173,7 +173,7 @@ def _numbers(cells: pl.DataFrame, options: EcrRiskOptions) -> Table:
     return table
 
 
-def _refuse_unknown(labels: pl.Series, rows: Codes, known: list[str]) -> None:
+def _refuse_unknown(labels: pl.Series, rows: Indices, known: list[str]) -> None:
     if not len(rows):
         return
     first = rows[:MAX_ERRORS].tolist()

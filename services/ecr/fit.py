@@ -8,8 +8,8 @@ import numpy as np
 import polars as pl
 
 from obligor import Status, ecr
+from obligor._groups import Indices
 from obligor._rows import Floats
-from obligor.ecr._regression import Codes
 from schemas.base import Notice
 from schemas.ecr.panel import EcrBin, EcrFit, EcrFitOptions, EcrFitRow
 from services.checks import Columns, Mask
@@ -78,7 +78,9 @@ def _fit(table: Table, options: EcrFitOptions) -> Document:
     }
 
 
-def _regressions(c: Columns, cell: Codes, cells: int, cluster: Codes | None, options: EcrFitOptions) -> dict[str, Any]:
+def _regressions(
+    c: Columns, cell: Indices, cells: int, cluster: Indices | None, options: EcrFitOptions
+) -> dict[str, Any]:
     def regress(*equity: Floats) -> ecr.BinnedBetas:
         return ecr.binned_betas(
             c["bond_return"],
@@ -106,7 +108,7 @@ def _regressions(c: Columns, cell: Codes, cells: int, cluster: Codes | None, opt
     }
 
 
-def _bins(table: Table, usable: Mask, options: EcrFitOptions) -> tuple[pl.DataFrame, Codes]:
+def _bins(table: Table, usable: Mask, options: EcrFitOptions) -> tuple[pl.DataFrame, Indices]:
     """Each bin's group and edges, and each usable row's bin."""
     edges = np.unique(options.oas_edges_bp or ecr.OAS_EDGES_BP).astype(np.float64)
     place = np.searchsorted(edges, table.numbers("oas_bp")[usable], side="right")
@@ -137,7 +139,7 @@ def _bins(table: Table, usable: Mask, options: EcrFitOptions) -> tuple[pl.DataFr
     ) + place - first
 
 
-def _split(table: Table, name: str, options: EcrFitOptions) -> tuple[pl.Series, Codes]:
+def _split(table: Table, name: str, options: EcrFitOptions) -> tuple[pl.Series, Indices]:
     """The groups of one name in `split_by`, and each row's."""
 
     def needed(column: str) -> Floats:
@@ -165,7 +167,7 @@ def _labels(table: Table, header: str, option: str) -> pl.Series:
     return table.text(header, option).str.strip_chars().replace("", None)
 
 
-def _ranges(names: Sequence[str], edges: Floats, values: Floats, below: str) -> tuple[pl.Series, Codes]:
+def _ranges(names: Sequence[str], edges: Floats, values: Floats, below: str) -> tuple[pl.Series, Indices]:
     inner = [f"{low} to {high}" for low, high in itertools.pairwise(names)]
     labels = pl.Series([f"{below} {names[0]}", *inner, f"from {names[-1]}", None])
     return labels, np.searchsorted(edges, values, side="right") + np.isnan(values)  # NaN sorts last

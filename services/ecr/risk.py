@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 
 from obligor import ecr
+from obligor._groups import Indices, largest
 from obligor._rows import Floats
-from obligor.ecr._regression import Codes
 from schemas.base import Notice
 from schemas.ecr.risk import EcrPortfolioRisk, EcrPosition, EcrRiskOptions
 from services.checks import Check
@@ -105,17 +105,15 @@ def _portfolio_risk(table: Table, options: EcrRiskOptions) -> Document:
     }
 
 
-def _issuers(labels: pl.Series) -> tuple[pl.Series, Codes]:
+def _issuers(labels: pl.Series) -> tuple[pl.Series, Indices]:
     """The named issuers, and each position's. One with none has its own, numbered after them."""
     names, codes = encode(labels)
     unnamed = labels.is_null().to_numpy()
     return names.drop_nulls(), np.where(unnamed, codes + np.cumsum(unnamed) - 1, codes)
 
 
-def _differs_within(values: Floats, group: Codes) -> bool:
-    highest = np.zeros(group.max(initial=0) + 1)
-    np.maximum.at(highest, group, values)
-    return bool((values < 0.99 * highest[group]).any())
+def _differs_within(values: Floats, group: Indices) -> bool:
+    return bool((values < 0.99 * largest(values, group, group.max(initial=0) + 1)[group]).any())
 
 
 _EXAMPLE_COLUMNS = ("bond_id", "issuer", "market_value", "oas_bp", "duration", "equity_vol", "spread_vol_bp")

@@ -8,8 +8,8 @@ import numpy as np
 import polars as pl
 
 from obligor import ecr
+from obligor._groups import Indices
 from obligor._rows import Floats
-from obligor.ecr._regression import Codes
 from schemas.base import Notice
 from schemas.ecr.risk import BOND_IDS
 from services.checks import Check, Columns, Mask
@@ -74,7 +74,7 @@ def spread_factor_names(frame: pl.DataFrame) -> pl.Series:
     return frame.select(name.replace("", "all").alias("spread_factor")).to_series()
 
 
-def encode(labels: pl.Series) -> tuple[pl.Series, Codes]:
+def encode(labels: pl.Series) -> tuple[pl.Series, Indices]:
     """The distinct labels in order, with numbers by their size and null last; and each row's position among them."""
     distinct = labels.unique().to_frame("label")
     ordered = distinct.sort(pl.col("label").cast(pl.Float64, strict=False), "label", nulls_last=True).to_series()

@@ -17,6 +17,11 @@ def grouped(group: ArrayLike | None, *columns: ArrayLike) -> tuple[Indices, Indi
     return codes, np.bincount(codes, minlength=int(group is None)), arrays
 
 
+def numbered(labels: ArrayLike) -> Indices:
+    """Each row's group: the place of its label among the distinct ones."""
+    return np.unique(np.asarray(labels), return_inverse=True)[1]
+
+
 def largest(values: Floats, group: Indices, count: int) -> Floats:
     """Each group's highest value."""
     result = np.full(count, -np.inf)
@@ -25,7 +30,7 @@ def largest(values: Floats, group: Indices, count: int) -> Floats:
 
 
 def totals(values: Floats, group: Indices, count: int) -> Floats:
-    return np.bincount(group, values, count).astype(np.float64)
+    return np.asarray(np.bincount(group, values, count), np.float64)
 
 
 def means(values: Floats, shares: Floats, group: Indices, count: int) -> Floats:
