@@ -13,7 +13,7 @@ from schemas.base import Notice
 from schemas.ecr.panel import AttributedReturn, EcrAttribution, EcrAttributionOptions, EcrAttributionRow
 from schemas.ecr.risk import MAX_FACTORS
 from services.ecr.tables import (
-    PANEL_WARNINGS,
+    PERCENT_SLIP,
     RETURNS,
     bond_betas,
     encode,
@@ -46,7 +46,7 @@ def _attribution(table: Table, options: EcrAttributionOptions) -> Document:
     if not table.has(clock):
         raise InvalidInput("Give each return's date or period.", field="date", code="missing_column")
     beta_rate, beta_equity, warnings = bond_betas(table, usable)
-    warnings += notices(PANEL_WARNINGS[-1:], {name: table.numbers(name) for name in RETURNS}, usable)
+    warnings += notices([PERCENT_SLIP], {name: table.numbers(name) for name in RETURNS}, usable)
     frame = table.frame.with_row_index("row", 1).filter(usable)
     frame = frame.with_columns(spread_factor_names(frame), period=pl.col(clock).cast(pl.String))
     (periods, period), (factors, factor) = encode(frame["period"]), encode(frame["spread_factor"])

@@ -77,7 +77,7 @@ _TERMS_RULES = (
     # The work grows with the logarithm of the spread, and a single call does it on the event loop.
     Check(lambda c: (c["oas_bp"] > 0) & (c["oas_bp"] < 1e-30), "Give a spread this close to zero as 0.", "oas_bp"),
 )
-BOND_WARNINGS = (
+SPREAD_WARNINGS = (
     Check(
         lambda c: c["oas_bp"] <= 0,
         "A spread of zero or less takes the limiting betas, 1 to rates and 0 to equity, so equity does not move it.",
@@ -88,6 +88,9 @@ BOND_WARNINGS = (
         "oas_bp is under one basis point. If it is a decimal, multiply it by 10,000.",
         code="tiny_spread",
     ),
+)
+BOND_WARNINGS = (
+    *SPREAD_WARNINGS,
     Check(
         _has_mixed_alphas,
         "Only some alphas of a curve are given. The others are the built-in ones, which were not fitted with them.",

@@ -19,12 +19,11 @@ from services.tables import Table
 from services.tables.reading import fold
 
 RETURNS = ("bond_return", "government_return", "equity_return")
-_PERCENT_SLIP = Check(
+PERCENT_SLIP = Check(
     lambda c: np.min([c[name] for name in RETURNS], axis=0) < -1.1,
     "A return loses more than everything. If returns are percentages, name their columns in the percent option.",
     code="return_below_total_loss",
 )
-PANEL_WARNINGS = (*BOND_WARNINGS[:2], _PERCENT_SLIP)
 
 
 def one_bond_id(cells: pl.DataFrame) -> pl.DataFrame:
