@@ -1,7 +1,7 @@
 """Kendall's tau-b and Spearman's rho within any number of groups, in n log n steps."""
 
-import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,78 +21,99 @@ class RankCorrelations:
     tied_share: Floats  # of the pairs of rows, in the variable with more ties
 
 
+class _Ranks(NamedTuple):
+    """One variable, sorted by group and then by value. Ranks are doubled and centred, to be whole numbers."""
+
+    row: Indices  # at each place
+    below: Indices  # at each place: how many of the group's values are lower
+    rank: Indices  # at each place
+    pairs: Floats  # of each group: its pairs of rows that are not tied
+    squares: Floats  # of each group: the sum of its squared ranks
+
+
 def rank_correlations(x: ArrayLike, y: ArrayLike, group: ArrayLike | None = None) -> RankCorrelations:
     """Tied values share their mean rank. Without ties these are the measures of Hull, Nelken and White, section 4.1."""
     codes, sizes, (first, second) = grouped(group, x, y)
     starts = np.concatenate([[0], np.cumsum(sizes)])
-    out = np.full((3, len(sizes)), np.nan)
-    x_order, y_order = (_by_group(np.argsort(values), codes, starts) for values in (first, second))
-    _correlate(first, x_order, second, y_order, starts, out)
-    return RankCorrelations(sizes, *out)
+    x_ranks, y_ranks = (_rank(values, codes, starts) for values in (first, second))
+    score, products = _agreement(x_ranks, y_ranks, starts)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        kendall = score / np.sqrt(x_ranks.pairs * y_ranks.pairs)
+        spearman = products / np.sqrt(x_ranks.squares * y_ranks.squares)
+        tied = 1.0 - np.minimum(x_ranks.pairs, y_ranks.pairs) / (0.5 * sizes * (sizes - 1))
+    return RankCorrelations(sizes, kendall.clip(-1, 1), spearman.clip(-1, 1), np.where(np.isnan(kendall), np.nan, tied))
+
+
+def _rank(values: Floats, group: Indices, starts: Indices) -> _Ranks:
+    order = np.argsort(values)
+    if len(starts) > 2:
+        order = _by_group(order, group[order], starts)
+    return _Ranks(order, *_runs(values[order], starts))
 
 
 @jit
-def _by_group(order: Indices, group: Indices, starts: Indices) -> Indices:
-    """The rows of each group together, still in `order`."""
-    result, free = np.empty_like(order), starts.copy()
-    for row in order:
-        result[free[group[row]]] = row
-        free[group[row]] += 1
+def _by_group(rows: Indices, group: Indices, starts: Indices) -> Indices:
+    """The rows of each group together, still in order."""
+    result, free = np.empty_like(rows), starts.copy()
+    for k in range(len(rows)):
+        result[free[group[k]]] = rows[k]
+        free[group[k]] += 1
     return result
 
 
 @jit
-def _run_end(values: Floats, order: Indices, start: int) -> int:
-    """The place after the run of equal values that begins at `start`."""
-    end = start + 1
-    while end < len(order) and values[order[end]] == values[order[start]]:
-        end += 1
-    return end
-
-
-@jit
-def _count_below(tree: Indices, place: int) -> int:
-    count = 0
-    while place > 0:
-        count += tree[place]
-        place &= place - 1
-    return count
-
-
-@jit
-def _correlate(x: Floats, x_order: Indices, y: Floats, y_order: Indices, starts: Indices, out: Floats) -> None:
-    y_start, y_end = np.empty_like(x_order), np.empty_like(x_order)  # the places of each row's run of equal y
+def _runs(ordered: Floats, starts: Indices) -> tuple[Indices, Indices, Floats, Floats]:
+    """The fields of `_Ranks` after the first, from the runs of equal values."""
+    below, rank = np.empty(len(ordered), np.int64), np.empty(len(ordered), np.int64)
+    pairs, squares = np.zeros(len(starts) - 1), np.zeros(len(starts) - 1)
     for group in range(len(starts) - 1):
-        by_x, by_y = x_order[starts[group] : starts[group + 1]], y_order[starts[group] : starts[group + 1]]
-        n = len(by_x)
-        # Ranks are doubled and centred, which makes them whole numbers: start + end - n.
-        x_pairs = y_pairs = score = x_squares = y_squares = products = 0.0
-        start = 0
-        while start < n:
-            end = _run_end(y, by_y, start)
-            for row in by_y[start:end]:
-                y_start[row], y_end[row] = start, end
-            y_pairs += start * (end - start)
-            y_squares += (end - start) * float(start + end - n) ** 2
-            start = end
-        tree = np.zeros(n + 1, np.int64)  # Fenwick's: counts the rows of lower x by their place in y
-        start = 0
-        while start < n:
-            end = _run_end(x, by_x, start)
-            ranks = 0
-            for row in by_x[start:end]:
-                score += _count_below(tree, y_start[row]) - (start - _count_below(tree, y_end[row]))
-                ranks += y_start[row] + y_end[row] - n
-            for row in by_x[start:end]:
-                place = y_start[row] + 1
-                while place <= n:
-                    tree[place] += 1
-                    place += place & -place
-            x_pairs += start * (end - start)
-            x_squares += (end - start) * float(start + end - n) ** 2
-            products += float(start + end - n) * ranks
-            start = end
-        if x_pairs > 0.0 and y_pairs > 0.0:
-            out[0, group] = max(-1.0, min(1.0, score / math.sqrt(x_pairs * y_pairs)))
-            out[1, group] = max(-1.0, min(1.0, products / math.sqrt(x_squares * y_squares)))
-            out[2, group] = 1.0 - min(x_pairs, y_pairs) / (0.5 * n * (n - 1))
+        first, last = starts[group], starts[group + 1]
+        start = first
+        for end in range(first + 1, last + 1):
+            if end == last or ordered[end] != ordered[start]:
+                for place in range(start, end):
+                    below[place], rank[place] = start - first, start + end - first - last
+                pairs[group] += (start - first) * (end - start)
+                squares[group] += (end - start) * float(rank[start]) ** 2
+                start = end
+    return below, rank, pairs, squares
+
+
+@jit
+def _agreement(x: _Ranks, y: _Ranks, starts: Indices) -> tuple[Floats, Floats]:
+    """Of each group: its concordant less its discordant pairs, and the sum of the products of its ranks."""
+    place_in_y = np.empty_like(y.row)
+    for place in range(len(y.row)):
+        place_in_y[y.row[place]] = place
+    y_below, score, products = np.empty_like(y.row), np.zeros(len(starts) - 1), np.zeros(len(starts) - 1)
+    for group in range(len(starts) - 1):
+        first, last = starts[group], starts[group + 1]
+        for place in range(first, last):
+            other = place_in_y[x.row[place]]
+            y_below[place] = y.below[other]
+            products[group] += float(x.rank[place]) * y.rank[other]
+        score[group] = _score(x.below[first:last], y_below[first:last])
+    return score, products
+
+
+@jit
+def _score(x_below: Indices, y_below: Indices) -> int:
+    """Concordant less discordant pairs, of rows in order of x."""
+    n = len(x_below)
+    # These count the rows of lower x by their place in y: a Fenwick tree of running totals, and the plain counts.
+    tree, equal = np.zeros(n + 1, np.int32), np.zeros(n, np.int32)
+    score = counted = 0
+    for k in range(n):
+        while counted < x_below[k]:
+            equal[y_below[counted]] += 1
+            place = y_below[counted] + 1
+            while place <= n:
+                tree[place] += 1
+                place += place & -place
+            counted += 1
+        lower, place = 0, y_below[k]
+        while place > 0:
+            lower += tree[place]
+            place &= place - 1
+        score += lower - (counted - lower - equal[y_below[k]])
+    return score
