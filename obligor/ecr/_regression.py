@@ -109,10 +109,15 @@ def _solve(sums: Floats, width: int) -> Floats:
 @jit
 def _resampled_sums(products: Floats, draws: int, generator: np.random.Generator) -> Floats:
     count, width = products.shape
-    sums = np.zeros((draws, width))
+    sums, picks = np.zeros((draws, width)), np.empty(count, np.uint64)
     for draw in range(draws):
-        for _ in range(count):
-            i = int(generator.random() * count)
+        for k in range(count):
+            picks[k] = int(generator.random() * count)
+        for k in range(0, count - 3, 4):  # four at a time, as each addition to a sum waits for the last
+            a, b, c, d = picks[k], picks[k + 1], picks[k + 2], picks[k + 3]
             for j in range(width):
-                sums[draw, j] += products[i, j]
+                sums[draw, j] += (products[a, j] + products[b, j]) + (products[c, j] + products[d, j])
+        for k in range(count - count % 4, count):
+            for j in range(width):
+                sums[draw, j] += products[picks[k], j]
     return sums

@@ -61,9 +61,9 @@ def check_covariance(covariance: Floats) -> None:
     ):
         if excess.max(initial=0.0) > _ROUNDING:
             raise NotCovarianceError(reason, sorted(divmod(int(excess.argmax()), len(size))))
-    values, vectors = np.linalg.eigh(correlation)
+    values = np.linalg.eigvalsh(correlation)
     if values.min(initial=0.0) < -_ROUNDING * math.sqrt(len(values)):
-        weight = np.abs(vectors[:, 0])
+        weight = np.abs(np.linalg.eigh(correlation).eigenvectors[:, 0])
         worst = [int(k) for k in np.argsort(-weight)[:5] if weight[k] > 0.2 * weight.max()]
         reason = f"is not positive semi-definite: its correlations have an eigenvalue of {values[0]:.3g}"
         raise NotCovarianceError(reason, sorted(worst))
