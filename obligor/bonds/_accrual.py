@@ -22,6 +22,8 @@ def accrual(date: Dates, maturity_date: Dates, coupon: Floats, coupon_frequency:
 
     Coupon dates count back from maturity, and stay at month ends if maturity is at one. The frequency divides 12.
     """
+    if np.any(coupon_frequency <= 0) or np.any(12 % coupon_frequency):
+        raise ValueError("coupon_frequency must divide 12")
     date, maturity_date = date.astype("datetime64[D]"), maturity_date.astype("datetime64[D]")
     months = 12 // coupon_frequency
     left = (_month(maturity_date) - _month(date)) // months

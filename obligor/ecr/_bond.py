@@ -29,7 +29,9 @@ def read_bond(row: Floats) -> tuple[Bond, bool]:
     """The bond in the first ten inputs of a row, and whether they are valid."""
     oas_bp, duration, coupon, maturity, frequency, rate, a4, a5, a6, a7 = row[:10]
     spread = oas_bp * BP
-    if math.isnan(coupon) or math.isnan(maturity):
+    is_fixed = math.isnan(coupon) or math.isnan(maturity)
+    if is_fixed or coupon == 0.0:
+        duration = duration if is_fixed else maturity
         bond = Bond(spread, a4, a5, a6, a7, duration, 0.0, 1.0, 1.0, 0.0)
         return bond, math.isfinite(spread) and is_positive(duration) and is_curve(a4, a5 + a7 * duration, a6)
     if math.isnan(rate):

@@ -60,7 +60,9 @@ class _MarketRow(Inputs):
 class BondMarketRow(_MarketRow):
     price: b.CleanPrice | None = None
     coupon: b.Coupon | None = None
-    coupon_frequency: Annotated[b.CouponFrequency | None, quantity(Unit.NUMBER, "Coupons a year; 2 if left out")] = None
+    coupon_frequency: Annotated[
+        b.CouponFrequency | None, quantity(Unit.NUMBER, "Coupons a year; 2 if left out, and 0 only with a coupon of 0")
+    ] = None
     maturity_date: Annotated[b.MaturityDate | None, label("The day of repayment", synonyms=("maturity",))] = None
     bid: Annotated[float | None, quantity(Unit.PER_100, "Clean bid quote", gt=0, le=1e6, synonyms=("bid_price",))] = (
         None

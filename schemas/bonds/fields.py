@@ -28,7 +28,7 @@ TreasuryMaturity = Annotated[float, quantity(Unit.YEARS, "Maturity of that Treas
 Coupon = Annotated[
     float, quantity(Unit.PER_YEAR, "Coupons of a year over face value", ge=0, le=1, synonyms=("coupon_rate", "cpn"))
 ]
-CouponFrequency = Annotated[Literal[1, 2, 4, 12], quantity(Unit.NUMBER, "Coupons a year")]
+CouponFrequency = Annotated[Literal[0, 1, 2, 4, 12], quantity(Unit.NUMBER, "Coupons a year; 0 only with a coupon of 0")]
 MaturityDate = Annotated[datetime.date, label("The day on which the bond is repaid")]
 CleanPrice = Annotated[
     float, quantity(Unit.PER_100, "Price without accrued interest", gt=0, le=1e6, synonyms=("clean_price", "rptd_pr"))

@@ -1,11 +1,12 @@
 """Betas, spread shocks and spread distributions of one bond."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field
 
 from schemas import fields as f
 from schemas.base import Answer, Inputs, Unit, label, quantity
+from schemas.bonds.fields import CouponFrequency
 
 OasBp = Annotated[
     float,
@@ -55,7 +56,7 @@ class _Terms(Inputs):
         quantity(Unit.PER_YEAR, "With maturity, lets duration vary with spread", ge=0, le=1, synonyms=("coupon_rate",)),
     ] = None
     maturity: Annotated[float | None, quantity(Unit.YEARS, "Time to the last payment", ge=1e-4, le=100)] = None
-    coupon_frequency: Annotated[Literal[1, 2, 4, 12], label("Coupons a year")] = 2
+    coupon_frequency: CouponFrequency = 2
     rate: Annotated[
         f.Rate | None,
         quantity(Unit.PER_YEAR, "The flat riskless rate; if left out, a coupon bond is taken to be at par"),

@@ -9,11 +9,12 @@ from schemas.bonds.excess import ExcessOptions
 from services.bonds.markets import BONDS, Market
 from services.bonds.panel import Panel
 from services.bonds.terms import price_scale_warnings
-from services.checks import HIGHEST_LIKELY_RATE
+from services.firms import high_rate_warnings
 from services.labels import look_alikes
 from services.tables import Table
 
 _JUMP = 1.8  # a two-for-one split, less a day's move
+_RATES = ("short_rate", "theta", "treasury_yield", "benchmark_yield")
 
 
 def doubts(table: Table, panel: Panel, market: Market, options: ExcessOptions) -> Iterator[Notice]:
@@ -23,10 +24,7 @@ def doubts(table: Table, panel: Panel, market: Market, options: ExcessOptions) -
     elif (median := frame.select(pl.col("spread_bp").median()).item()) < 3.0:
         message = f"The median spread_bp is {median:.4g}. Spreads must be in basis points: 120 for 1.2%."
         yield Notice(code="spread_scale", message=message)
-    for name in ("short_rate", "theta", "treasury_yield", "benchmark_yield"):
-        if name in frame and (frame[name] > HIGHEST_LIKELY_RATE).any():
-            message = f"{name} is above 25%. If it is a percentage, add percent={name}."
-            yield Notice(code="high_rate", message=message)
+    yield from high_rate_warnings(**{name: table.numbers(name) for name in _RATES if name in frame})
     in_use = {"treasury_yield": not table.has("rate_vol"), "benchmark_yield": options.net_of_treasury}
     for name, used in in_use.items():
         if used and name in frame and frame[name].drop_nulls().n_unique() == 1:

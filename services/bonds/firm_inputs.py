@@ -6,7 +6,7 @@ from obligor import Status, bonds
 from obligor._rows import Floats
 from schemas.base import Notice, Options
 from schemas.bonds import firm_inputs as schemas
-from services.bonds.terms import price_scale_warnings, refuse_matured, require_some, shared_value
+from services.bonds.terms import price_scale_warnings, refuse_matured, require_some, shared_value, with_coupon_dates
 from services.errors import InvalidInput
 from services.operations import Document, TableAnalysis
 from services.tables import Table
@@ -14,8 +14,8 @@ from services.tables import Table
 _OF_THE_FIRM = ("equity", "debt", "dividends", "interest")
 
 
-def _maturities(table: Table) -> Floats:
-    frame, years = table.frame, table.numbers("maturity").copy()
+def _maturities(table: Table, frame: pl.DataFrame) -> Floats:
+    years = table.numbers("maturity").copy()
     dated = frame["maturity_date"].is_not_null()
     table.refuse(frame["maturity"].is_not_null() == dated, "maturity", "Give one of maturity and maturity_date.")
     table.refuse(dated & frame["date"].is_null(), "date", "maturity_date needs date, the day of the prices.")
@@ -37,11 +37,13 @@ def _firm_inputs(table: Table, _: Options) -> Document:
         raise InvalidInput(detail, field="maturity")
     table.require_valid()
     require_some(table, "equity")
-    frame = table.frame
+    frame = with_coupon_dates(table, table.frame)
     frame = frame.with_columns(shared_value(table, frame, name, "firm_id", "the same firm") for name in _OF_THE_FIRM)
     table.refuse(frame["equity"].is_null(), "equity", "No row of this firm has equity.")
     prices = frame["price"].fill_null(100.0).to_numpy()
-    yields = bonds.bond_yield(prices, _maturities(table), table.numbers("coupon"), table.numbers("coupon_frequency"))
+    yields = bonds.bond_yield(
+        prices, _maturities(table, frame), table.numbers("coupon"), table.numbers("coupon_frequency")
+    )
     table.refuse(yields.status != Status.OK, "price", "No yield was found for this price.")
     firms = (
         frame.with_columns(duration=yields.duration)

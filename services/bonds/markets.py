@@ -10,7 +10,7 @@ from obligor import bonds
 from schemas.bonds.excess import CdsExcessOptions, ExcessOptions
 from services.bonds.horizons import Horizon
 from services.bonds.panel import Panel, arrange, identify
-from services.bonds.terms import refuse_matured
+from services.bonds.terms import refuse_matured, with_coupon_dates
 from services.errors import InvalidInput
 from services.tables import Table
 
@@ -40,7 +40,7 @@ def _paired_quotes(table: Table, rows: pl.DataFrame, bid: str, ask: str) -> pl.D
 
 def _read_bonds(table: Table, options: ExcessOptions) -> Panel:
     terms = {"coupon": None, "maturity_date": None, "coupon_frequency": 2, "recovery": bonds.RECOVERY}
-    rows = identify(table, "price", terms)
+    rows = with_coupon_dates(table, identify(table, "price", terms))
     refuse_matured(table, rows.with_columns(pl.when(pl.col("price").is_not_null()).then("maturity_date")))
     if options.net_of_treasury and table.has("benchmark_yield") == table.has("benchmark_index"):
         detail = "net_of_treasury needs one of the columns benchmark_yield and benchmark_index."

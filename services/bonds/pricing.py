@@ -2,7 +2,9 @@
 
 from obligor import Status, bonds
 from schemas.bonds import pricing as schemas
-from services.checks import HIGHEST_LIKELY_RATE, Check, exactly_one, reason
+from services.bonds.terms import COUPON_NEVER_PAID, HIGHEST_LIKELY_RATE_VOL
+from services.checks import Check, exactly_one, reason
+from services.firms import high_rate
 from services.operations import RowCalculation
 
 _RULES = (exactly_one("equity_vol", "asset_vol"),)
@@ -34,9 +36,11 @@ _WARNINGS = (
         "The spread is negative: recovery is worth more than the payments that default ends, or survival rises.",
         code="negative_spread",
     ),
+    high_rate("short_rate"),
+    high_rate("theta"),
     Check(
-        lambda c: (c["short_rate"] > HIGHEST_LIKELY_RATE) | (c["theta"] > HIGHEST_LIKELY_RATE) | (c["rate_vol"] > 0.1),
-        "short_rate or theta is above 25%, or rate_vol above 10 points. If it is a percentage, divide it by 100.",
+        lambda c: c["rate_vol"] > HIGHEST_LIKELY_RATE_VOL,
+        "rate_vol is above 10 points a year. If it is a percentage, divide it by 100.",
         code="high_rate",
     ),
 )
@@ -52,7 +56,7 @@ BOND_VOLATILITY = RowCalculation(
     outputs=schemas.BondVolatility,
     compute=lambda c: vars(bonds.bond_volatility(**c)),
     example={**_FIRM, "maturity": 10, "coupon": 0.055},
-    rules=_RULES,
+    rules=(*_RULES, COUPON_NEVER_PAID),
     reasons=_REASONS,
     warnings=_WARNINGS,
 )

@@ -1,10 +1,19 @@
-"""Checks on tables in which a value need be on only some of the rows."""
+"""Checks on bonds' terms, which in a table need be on only some of the rows."""
 
 import polars as pl
 
 from schemas.base import Notice
+from services.checks import Check
 from services.errors import InvalidInput
 from services.tables import Table
+
+HIGHEST_LIKELY_RATE_VOL = 0.1  # of the rate itself, which is near 0.01
+# Bond files mark a zero-coupon bond with a frequency of 0.
+COUPON_NEVER_PAID = Check(
+    lambda c: (c["coupon_frequency"] == 0) & (c["coupon"] > 0),
+    "A coupon_frequency of 0 is for a zero-coupon bond. Send a coupon of 0, or 1, 2, 4 or 12 coupons a year.",
+    "coupon_frequency",
+)
 
 
 def require_some(table: Table, *names: str) -> None:
@@ -22,6 +31,13 @@ def shared_value(table: Table, frame: pl.DataFrame, name: str, group: str, owner
     shared = frame.select(pl.col(name).drop_nulls().first().over(group)).to_series()
     table.refuse((frame[name] != shared).fill_null(False), name, f"{name} differs from an earlier row of {owner}.")
     return shared
+
+
+def with_coupon_dates(table: Table, frame: pl.DataFrame) -> pl.DataFrame:
+    """Zero-coupon bonds get the usual half-years, in which their time to maturity is counted."""
+    terms = {name: frame[name].to_numpy() for name in ("coupon", "coupon_frequency")}
+    table.refuse(COUPON_NEVER_PAID.when(terms), "coupon_frequency", COUPON_NEVER_PAID.message)
+    return frame.with_columns(pl.col("coupon_frequency").replace(0, 2))
 
 
 def refuse_matured(table: Table, frame: pl.DataFrame) -> None:

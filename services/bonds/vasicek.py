@@ -11,9 +11,9 @@ from obligor import Status, bonds
 from obligor._rows import Floats
 from schemas.base import Notice
 from schemas.bonds import vasicek as schemas
-from services.bonds.terms import require_some, shared_value
-from services.checks import HIGHEST_LIKELY_RATE
+from services.bonds.terms import HIGHEST_LIKELY_RATE_VOL, require_some, shared_value
 from services.errors import InvalidInput
+from services.firms import high_rate_warnings
 from services.operations import Document, TableAnalysis
 from services.tables import Table
 
@@ -66,13 +66,12 @@ def _warnings(rates: _History, kappa: float, kappa_error: float | None, overshoo
 
 
 def _percent_slips(rates: _History, rate_vol: float, mean_yield: float) -> list[Notice]:
-    found = []
+    found = high_rate_warnings(rate=rates.values)
     # Percentages near zero, as of 2009-2015, pass for decimals by their level, but not by their changes.
-    if np.nanmax(rates.values) > HIGHEST_LIKELY_RATE or rate_vol > 0.1:
-        found.append("A rate is above 25%, or their volatility above 10 points. For percentages, add percent=rate.")
-    if mean_yield > HIGHEST_LIKELY_RATE:
-        found.append("treasury_yield averages above 25%. For percentages, add percent=treasury_yield.")
-    return [Notice(code="high_rate", message=message) for message in found]
+    if not found and rate_vol > HIGHEST_LIKELY_RATE_VOL:
+        message = "The volatility of rate is above 10 points a year. If the rates are percentages, add percent=rate."
+        found.append(Notice(code="high_rate", message=message))
+    return found + high_rate_warnings(treasury_yield=mean_yield)
 
 
 def _fit(table: Table, options: schemas.VasicekOptions) -> Document:

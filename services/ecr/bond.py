@@ -7,7 +7,9 @@ import numpy as np
 
 from obligor import Status, ecr
 from schemas.ecr import bond as schemas
+from services.bonds.terms import COUPON_NEVER_PAID
 from services.checks import COMMON_REASONS, Check, Columns, Mask, given, reason
+from services.firms import HIGH_RATE
 from services.operations import RowCalculation, SingleExtras
 from services.rows import raise_first
 
@@ -76,6 +78,7 @@ _TERMS_RULES = (
     Check(lambda c: ~(given(c["duration"]) | _is_exact(c)), "Give duration, or both coupon and maturity.", "duration"),
     # The work grows with the logarithm of the spread, and a single call does it on the event loop.
     Check(lambda c: (c["oas_bp"] > 0) & (c["oas_bp"] < 1e-30), "Give a spread this close to zero as 0.", "oas_bp"),
+    COUPON_NEVER_PAID,
 )
 SPREAD_WARNINGS = (
     Check(
@@ -99,6 +102,7 @@ BOND_WARNINGS = (
 )
 _TERMS_WARNINGS = (
     *BOND_WARNINGS,
+    HIGH_RATE,
     Check(
         lambda c: given(c["coupon"]) != given(c["maturity"]),
         "Duration is held fixed, as letting it vary takes both coupon and maturity.",

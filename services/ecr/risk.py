@@ -10,6 +10,7 @@ from obligor._groups import Indices, largest
 from obligor._rows import Floats
 from schemas.base import Notice
 from schemas.ecr.risk import EcrPortfolioRisk, EcrPosition, EcrRiskOptions
+from services.bonds.terms import HIGHEST_LIKELY_RATE_VOL
 from services.checks import Check
 from services.ecr import factors
 from services.ecr.tables import bond_betas, encode, notices, one_bond_id, usable_rows
@@ -88,7 +89,7 @@ def _portfolio_risk(table: Table, options: EcrRiskOptions) -> Document:
         (_NO_SPREAD_RISK, not spread.names),
         (_NO_ISSUER, len(table) > 1 and table.frame["issuer"].has_nulls()),
         (_UNEQUAL_VOLS, _differs_within(specific_vol[beta_equity > 0], issuer[beta_equity > 0])),
-        (_HIGH_RATE_VOL, (options.rate_vol or 0.0) > 0.1),
+        (_HIGH_RATE_VOL, (options.rate_vol or 0.0) > HIGHEST_LIKELY_RATE_VOL),
     )
     return {
         "market_value": total,

@@ -12,6 +12,7 @@ from schemas.base import Notice
 from schemas.studies import convexity as schemas
 from services.checks import given
 from services.errors import InvalidInput
+from services.firms import high_rate_warnings
 from services.operations import Document, TableAnalysis
 from services.studies.buckets import KEYS, keeping, read_trades, splits
 from services.tables import Table
@@ -43,6 +44,7 @@ def _run(table: Table, options: schemas.ConvexityOptions) -> Document:
         for part, keys in splits(trades, KEYS[:2]).items()
     }
     warnings = [*_other_model(trades, spread_bp[selection.used]), *_unfitted(parts)]
+    warnings += high_rate_warnings(rate=trades["rate"].to_numpy())
     return {**parts, "overall": parts["overall"].row(0, named=True), **selection.account(warnings)}
 
 

@@ -196,6 +196,15 @@ def test_a_bad_row_is_named(post_table, change, field):
     assert [(error["row"], error["field"]) for error in problem["errors"]] == [(5, field)]
 
 
+def test_a_zero_coupon_bond_returns_its_change_in_price(post_table, month):
+    rows = weekdays()
+    expected = volatility(rows, 252, lambda start, end: math.log(end["price"] / start["price"]))
+    period = month(rows, coupon=0, coupon_frequency=0)
+    assert period["empirical_vol"] == pytest.approx(expected, rel=1e-12)
+    assert period == month(rows, coupon=0)
+    assert "zero-coupon" in post_table(BONDS, rows, expect=422, **BOND, coupon_frequency=0)["detail"]
+
+
 def test_what_is_missing_is_named(post_table):
     assert post_table(BONDS, weekdays(), expect=422, **TERMS)["errors"][0]["field"] == "coupon"
     assert "benchmark_yield" in post_table(BONDS, weekdays(), expect=422, **BOND, net_of_treasury=True)["detail"]

@@ -58,3 +58,10 @@ def test_floater_return_adds_up_the_three_positions_of_appendix_b():
     total, riskless = bonds.floater_return(0.02, 0.026, 0.03, 0.035, 5.0, 1 / 12)
     assert total == pytest.approx(np.log(floater + premiums - protection), rel=1e-12)
     assert riskless == pytest.approx(np.log(floater), rel=1e-12)
+
+
+@pytest.mark.parametrize("frequency", [0, 5])
+def test_accrual_refuses_a_frequency_with_no_whole_months(frequency):
+    date, maturity = np.array([["2024-01-15"], ["2030-06-30"]], "datetime64[D]")
+    with pytest.raises(ValueError, match="divide 12"):
+        bonds.accrual(date, maturity, np.array([0.05]), np.array([frequency]))

@@ -30,6 +30,31 @@ def test_a_bad_bond_is_refused_alone_and_in_a_batch(client, change):
     assert [row["status"] for row in rows] == ["ok", "invalid_input"]
 
 
+@pytest.mark.parametrize(
+    ("route", "bond"),
+    [
+        ("bonds/volatility/batch", BOND),
+        ("bonds/firm-inputs", {"amount": 9, "maturity_date": "2030-08-31", "date": "2025-06-30", "equity": 20}),
+        ("ecr/spread-shock/batch", {"oas_bp": 300, "maturity": 7, "equity_return": -0.2}),
+    ],
+)
+def test_a_frequency_of_zero_is_for_a_zero_coupon_bond(client, route, bond):
+    def post(**terms):
+        return client.post(f"/v1/{route}", params=terms, json=[{k: v for k, v in bond.items() if k != "coupon"}])
+
+    zero = post(coupon=0, coupon_frequency=0)
+    assert zero.status_code == 200
+    assert "invalid_input" not in zero.text
+    assert zero.json() == post(coupon=0).json()
+    assert "Send a coupon of 0, or 1, 2, 4 or 12" in post(coupon=0.05, coupon_frequency=0).text
+
+
+@pytest.mark.parametrize("name", ["short_rate", "theta", "rate_vol"])
+def test_a_likely_percentage_is_named(client, name):
+    warnings = client.post("/v1/cds/volatility", json=FIRM | {name: 0.26, "equity_vol": 3}).json()["warnings"]
+    assert [warning["message"].split()[0] for warning in warnings if warning["code"] == "high_rate"] == [name]
+
+
 def test_survival_that_rises_with_time_is_warned_of(client):
     insolvent = {**BOND, "leverage": 1.1, "equity_vol": None, "asset_vol": 0.1}
     assert client.post("/v1/bonds/volatility", json=BOND).json()["warnings"] == []

@@ -59,6 +59,7 @@ def test_a_batch_mixes_the_fixed_and_exact_forms(client):
         ({}, []),
         ({"oas_bp": 0.045}, ["tiny_spread"]),
         ({"alpha6": 2}, ["mixed_alphas"]),
+        ({"duration": None, "coupon": 0.05, "maturity": 6, "rate": 0.5}, ["high_rate"]),
         ({"alpha4": 0.3, "alpha5": 30, "alpha6": 3}, []),
         ({"maturity": 6}, ["fixed_duration"]),
         ({"maturity": 6, "coupon": 0.07}, ["priced_at_par"]),

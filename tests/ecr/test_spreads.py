@@ -162,6 +162,12 @@ def test_without_a_rate_the_bond_is_at_par_and_its_duration_is_quantlibs():
     assert result.initial_duration == pytest.approx(expected, rel=1e-12)
 
 
+@pytest.mark.parametrize("bond_yield", [0, 1e-9, -1e-4, 0.0099, 0.0101, -0.0101, 0.199, 0.201, -0.201])
+def test_the_duration_keeps_its_digits_where_its_series_end(bond_yield):
+    found = ecr.spread_shock(0, ecr.BondTerms(None, 0.08, 9.8, 2, bond_yield), 0).initial_duration
+    assert found == pytest.approx(price_and_duration(cash_flows(0.08, 9.8, 2), bond_yield)[1], rel=2e-14)
+
+
 def test_a_bond_with_no_coupon_is_the_fixed_duration_form():
     exact = ecr.spread_distribution(350, ecr.BondTerms(coupon=0, maturity=7, rate=0.03), 0.5)
     assert exact.mean_bp == pytest.approx(ecr.spread_distribution(350, ecr.BondTerms(7), 0.5).mean_bp, rel=1e-13)

@@ -264,3 +264,8 @@ def test_a_line_of_totals_is_refused(post, study):
         TRADE | {"bond": bond, "volume": k, "market_spread_bp": 50 * k} for k, bond in enumerate(["A", "B", "Total"], 1)
     ]
     assert [error["row"] for error in post(study, rows, 422)["errors"]] == [3]
+
+
+def test_convexity_bias_warns_of_a_rate_that_looks_like_a_percentage(post):
+    warnings = post("convexity-bias", [TRADE, TRADE | {"rate": 0.5}])["warnings"]
+    assert "high_rate" in [warning["code"] for warning in warnings]
