@@ -75,13 +75,21 @@ def simulate_block(book: Book, factor: Floats, random: Generator, losses: Floats
             if found == 0:
                 break
             threshold, kept = book.threshold[position], 0
+            top = ceiling if position == first else _hazard(threshold, correlation, worst)
             floor = _hazard(threshold, correlation, best)
+            # The hazard is convex in the factor, so it lies under its chord, by at most twice its sag midway.
+            slope = (top - floor) / (best - worst)
+            sag = 0.5 * (top + floor) - _hazard(threshold, correlation, 0.5 * (worst + best))
             for k in range(found):
-                if draws[k] < floor or draws[k] < _hazard(threshold, correlation, factor[hits[k]]):
-                    hits[kept], draws[kept] = hits[k], draws[k]
-                    losses[hits[k]] += book.loss[position]
-                    kept += 1
+                at, draw = hits[k], draws[k]
+                hazard = floor - sag + slope * (best - factor[at])
+                if not abs(draw - hazard) > sag:  # too close to call, or the hazard is infinite
+                    hazard = _hazard(threshold, correlation, factor[at])
+                hits[kept], draws[kept] = at, draw
+                kept += draw < hazard
             found = kept
+            for k in range(found):
+                losses[hits[k]] += book.loss[position]
             if len(marks):
                 _add_marks(hits, found, marks, sums[position])
 

@@ -6,6 +6,7 @@ from scipy import integrate, stats
 from scipy.special import ndtr, ndtri
 
 from obligor.portfolio import default_loss, large_portfolio_loss
+from obligor.portfolio._scenarios import Book, simulate_block
 
 FACTOR = np.linspace(-8.5, 8.5, 1701)
 FACTOR_WEIGHT = stats.norm.pdf(FACTOR) / stats.norm.pdf(FACTOR).sum()
@@ -175,3 +176,16 @@ def test_a_seed_repeats_on_any_number_of_threads(monkeypatch):
 def test_bad_input_is_refused(change):
     with pytest.raises(ValueError, match="must"):
         default_loss(**{"exposure": [1, 2], "pd": 0.1, "recovery": 0.4, "correlation": 0.2} | change, issuer="a")
+
+
+@pytest.mark.parametrize("correlation", [0.0, 0.2, 0.9, 0.9999])
+@pytest.mark.parametrize(("worst", "best"), [(-8, -4), (-3, 3), (-1.1, -1)])
+def test_the_chord_decides_each_default_as_the_hazard_itself_would(correlation, worst, best):
+    # A first position that always defaults skips no scenario, so each takes one exponential draw.
+    threshold, factor = ndtri([1, 0.3, 0.02]), np.linspace(worst, best, 20_000)
+    book = Book(np.array([0, 3]), np.array([correlation]), threshold, np.array([1.0, 2.0, 4.0]))
+    losses = np.zeros(len(factor))
+    simulate_block(book, factor, np.random.default_rng(3), losses, np.empty((0, 3)), np.empty((0, 4)))
+    hazard = -stats.norm.logsf((threshold - np.sqrt(correlation) * factor[:, None]) / np.sqrt(1 - correlation))
+    draws = np.random.default_rng(3).standard_exponential(len(factor))
+    assert (losses == (draws[:, None] < hazard) @ book.loss).all()
