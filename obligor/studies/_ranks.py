@@ -21,7 +21,7 @@ class RankCorrelations:
     tied_share: Floats  # of the pairs of rows, in the variable with more ties
 
 
-class _Ranks(NamedTuple):
+class Ranks(NamedTuple):
     """One variable, sorted by group and then by value. Ranks are doubled and centred, to be whole numbers."""
 
     row: Indices  # at each place
@@ -33,22 +33,30 @@ class _Ranks(NamedTuple):
 
 def rank_correlations(x: ArrayLike, y: ArrayLike, group: ArrayLike | None = None) -> RankCorrelations:
     """Tied values share their mean rank. Without ties these are the measures of Hull, Nelken and White, section 4.1."""
-    codes, sizes, (first, second) = grouped(group, x, y)
-    starts = np.concatenate([[0], np.cumsum(sizes)])
-    x_ranks, y_ranks = (_rank(values, codes, starts) for values in (first, second))
-    score, products = _agreement(x_ranks, y_ranks, starts)
+    codes, sizes, columns = grouped(group, x, y)
+    first, second = (rank(values, np.argsort(values), codes, sizes) for values in columns)
+    return correlate(first, second, sizes)
+
+
+def rank(values: Floats, order: Indices, group: Indices, sizes: Indices) -> Ranks:
+    """`order` sorts the values, and serves any number of groupings."""
+    starts = _starts(sizes)
+    if len(sizes) > 1:
+        order = _by_group(order, group[order], starts)
+    return Ranks(order, *_runs(values[order], starts))
+
+
+def correlate(x: Ranks, y: Ranks, sizes: Indices) -> RankCorrelations:
+    score, products = _agreement(x, y, _starts(sizes))
     with np.errstate(divide="ignore", invalid="ignore"):
-        kendall = score / np.sqrt(x_ranks.pairs * y_ranks.pairs)
-        spearman = products / np.sqrt(x_ranks.squares * y_ranks.squares)
-        tied = 1.0 - np.minimum(x_ranks.pairs, y_ranks.pairs) / (0.5 * sizes * (sizes - 1))
+        kendall = score / np.sqrt(x.pairs * y.pairs)
+        spearman = products / np.sqrt(x.squares * y.squares)
+        tied = 1.0 - np.minimum(x.pairs, y.pairs) / (0.5 * sizes * (sizes - 1))
     return RankCorrelations(sizes, kendall.clip(-1, 1), spearman.clip(-1, 1), np.where(np.isnan(kendall), np.nan, tied))
 
 
-def _rank(values: Floats, group: Indices, starts: Indices) -> _Ranks:
-    order = np.argsort(values)
-    if len(starts) > 2:
-        order = _by_group(order, group[order], starts)
-    return _Ranks(order, *_runs(values[order], starts))
+def _starts(sizes: Indices) -> Indices:
+    return np.concatenate([[0], np.cumsum(sizes)])
 
 
 @jit
@@ -63,7 +71,7 @@ def _by_group(rows: Indices, group: Indices, starts: Indices) -> Indices:
 
 @jit
 def _runs(ordered: Floats, starts: Indices) -> tuple[Indices, Indices, Floats, Floats]:
-    """The fields of `_Ranks` after the first, from the runs of equal values."""
+    """The fields of `Ranks` after the first, from the runs of equal values."""
     below, rank = np.empty(len(ordered), np.int64), np.empty(len(ordered), np.int64)
     pairs, squares = np.zeros(len(starts) - 1), np.zeros(len(starts) - 1)
     for group in range(len(starts) - 1):
@@ -80,7 +88,7 @@ def _runs(ordered: Floats, starts: Indices) -> tuple[Indices, Indices, Floats, F
 
 
 @jit
-def _agreement(x: _Ranks, y: _Ranks, starts: Indices) -> tuple[Floats, Floats]:
+def _agreement(x: Ranks, y: Ranks, starts: Indices) -> tuple[Floats, Floats]:
     """Of each group: its concordant less its discordant pairs, and the sum of the products of its ranks."""
     place_in_y = np.empty_like(y.row)
     for place in range(len(y.row)):

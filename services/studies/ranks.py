@@ -7,7 +7,9 @@ import numpy as np
 import polars as pl
 
 from obligor import studies
+from obligor._groups import Indices
 from obligor._threads import parallel_map
+from obligor.studies._ranks import Ranks, correlate, rank
 from schemas.base import Notice
 from schemas.studies import ranks as schemas
 from schemas.upstream import UpstreamRow
@@ -26,6 +28,34 @@ _MANY_TIES = 0.1
 Fits = Mapping[str, pl.DataFrame]  # for each model, one row a group
 
 
+class _Sample:
+    """The market's spreads and each model's scores, sorted once for all the ways in which they are grouped."""
+
+    def __init__(self, rows: pl.DataFrame, models: list[str]) -> None:
+        self._models = models
+        self._values = {_MARKET: rows[_MARKET].to_numpy()} | {name: rows[f"{name}_score"].to_numpy() for name in models}
+        self._orders = dict(zip(self._values, parallel_map(np.argsort, list(self._values.values())), strict=True))
+
+    def fits(self, group: Indices) -> Fits:
+        sizes = np.bincount(group)
+        market = self._ranks(_MARKET, group, sizes)
+
+        def fit_of(model: str) -> pl.DataFrame:
+            correlations = correlate(self._ranks(model, group, sizes), market, sizes)
+            lines = studies.regressions(self._values[model], self._values[_MARKET], group)
+            fit = pl.DataFrame(vars(correlations) | vars(lines))
+            return fit.rename({"constant": "constant_bp", "constant_error": "constant_error_bp"})
+
+        return dict(zip(self._models, parallel_map(fit_of, self._models), strict=True))
+
+    def between_models(self, group: Indices) -> studies.RankCorrelations:
+        sizes = np.bincount(group)
+        return correlate(self._ranks("model", group, sizes), self._ranks("other_model", group, sizes), sizes)
+
+    def _ranks(self, name: str, group: Indices, sizes: Indices) -> Ranks:
+        return rank(self._values[name], self._orders[name], group, sizes)
+
+
 def _run(table: Table, options: schemas.RankOptions) -> Document:
     selection = Selection(table)
     refuse_total(table, _MARKET)
@@ -41,23 +71,16 @@ def _run(table: Table, options: schemas.RankOptions) -> Document:
             raise InvalidInput(
                 f"{name} is the same in every row, so it ranks nothing.", field=name, code="constant_series"
             )
-    fits = _fits(rows, models, None)
+    sample, one_group = _Sample(rows, models), np.zeros(len(rows), np.int64)
+    fits = sample.fits(one_group)
     panels = {
-        part: _panel(rows, models, key, options.min_observations) if table.has(key) else None
+        part: _panel(sample, rows[key], options.min_observations) if table.has(key) else None
         for part, key in (("by_firm", "firm_id"), ("by_day", "date"))
     }
     warnings = [*_sample_warnings(selection, fits), *_panel_warnings(rows, panels, options.min_observations)]
     warnings += look_alikes([rows["firm_id"]])
-    return {"pooled": _pooled(rows, fits), **selection.account(warnings), **panels}
-
-
-def _fits(rows: pl.DataFrame, models: list[str], group: np.ndarray | None) -> Fits:
-    def fit_of(model: str) -> pl.DataFrame:
-        sample = rows[f"{model}_score"].to_numpy(), rows[_MARKET].to_numpy(), group
-        fit = pl.DataFrame({**vars(studies.rank_correlations(*sample)), **vars(studies.regressions(*sample))})
-        return fit.rename({"constant": "constant_bp", "constant_error": "constant_error_bp"})
-
-    return dict(zip(models, parallel_map(fit_of, models), strict=True))
+    pooled = _pooled(fits, sample.between_models(one_group) if has_other else None)
+    return {"pooled": pooled, **selection.account(warnings), **panels}
 
 
 def _tests(fits: Fits) -> dict[str, Any]:
@@ -74,20 +97,20 @@ def _tests(fits: Fits) -> dict[str, Any]:
     }
 
 
-def _pooled(rows: pl.DataFrame, fits: Fits) -> dict[str, Any]:
-    pooled = {"observations": len(rows), **_tests(fits), "between_models": None}
+def _pooled(fits: Fits, between: studies.RankCorrelations | None) -> dict[str, Any]:
+    pooled = {"observations": fits["model"]["observations"][0], **_tests(fits), "between_models": None}
     for model, fit in fits.items():
         pooled[model]["regression"] = fit.select(*schemas.PooledLine.model_fields).row(0, named=True)
-    if "other_model" in fits:
-        between = studies.rank_correlations(rows["model_score"].to_numpy(), rows["other_model_score"].to_numpy())
+    if between:
         pooled["between_models"] = {"kendall": between.kendall[0], "spearman": between.spearman[0]}
     return pooled
 
 
-def _panel(rows: pl.DataFrame, models: list[str], key: str, least: int) -> dict[str, Any]:
-    rows = rows.drop_nulls(key)
-    names = rows[key].unique().sort()
-    fits = _fits(rows, models, rows[key].rank("dense").to_numpy().astype(np.int64) - 1)
+def _panel(sample: _Sample, keys: pl.Series, least: int) -> dict[str, Any]:
+    names = keys.drop_nulls().unique().sort()
+    # Rows with no key make a last group, which is left out.
+    group = keys.replace_strict(names, pl.int_range(len(names), eager=True), default=len(names), return_dtype=pl.Int64)
+    fits = {model: fit.head(len(names)) for model, fit in sample.fits(group.to_numpy()).items()}
     large = fits["model"]["observations"].to_numpy() >= least
     # Both models are judged on the same firms or days.
     counted = np.logical_and.reduce([large, *(np.isfinite(fit["kendall"].to_numpy()) for fit in fits.values())])

@@ -269,3 +269,13 @@ def test_a_line_of_totals_is_refused(post, study):
 def test_convexity_bias_warns_of_a_rate_that_looks_like_a_percentage(post):
     warnings = post("convexity-bias", [TRADE, TRADE | {"rate": 0.5}])["warnings"]
     assert "high_rate" in [warning["code"] for warning in warnings]
+
+
+def test_rows_with_no_firm_are_pooled_but_in_no_firm(post):
+    pairs = [{"model_score": k, "market_spread_bp": 10 + 7 * k % 11} for k in range(12)]
+    named = [row | {"firm_id": "AB"[k % 2]} for k, row in enumerate(pairs)]
+    answer = post("rank-correlation", pairs + named, min_observations=5)
+    assert answer["pooled"]["observations"] == 24
+    assert answer["by_firm"]["count"] == 2
+    assert answer["by_firm"] == post("rank-correlation", named, min_observations=5)["by_firm"]
+    assert "missing_firm_id" in [warning["code"] for warning in answer["warnings"]]
