@@ -49,7 +49,7 @@ def measure() -> Iterator[Result]:
     fixed, exact = ecr.BondTerms(years), ecr.BondTerms(coupon=0.06, maturity=years, rate=0.04)
     yield in_calibrations("ECR spread distribution", lambda: ecr.spread_distribution(oas_bp, fixed, vol), _BONDS, 40)
     yield in_calibrations(
-        "The same, with duration varying", lambda: ecr.spread_distribution(oas_bp, exact, vol), _BONDS, np.inf
+        "The same, with duration varying", lambda: ecr.spread_distribution(oas_bp, exact, vol), _BONDS, 40
     )
 
     panel = bonds(_RETURNS)
