@@ -7,12 +7,13 @@ row, arguments broadcast against each other, and NaN in an optional one means "n
 
 from obligor.ecr._attribution import Attribution, attribute, factor_covariance
 from obligor.ecr._betas import Alphas, Betas, betas
+from obligor.ecr._bond import BondTerms
 from obligor.ecr._curves import AlphaFit, fit_alphas
 from obligor.ecr._distribution import SpreadDistribution, spread_distribution
 from obligor.ecr._level import SpreadLevel, density_grid, spread_level
 from obligor.ecr._regression import DURATION_EDGES, OAS_EDGES_BP, BinnedBetas, binned_betas
 from obligor.ecr._risk import RISK_SOURCES, Loadings, NotCovarianceError, PortfolioRisk, portfolio_risk
-from obligor.ecr._shock import BondTerms, SpreadShock, spread_shock
+from obligor.ecr._shock import SpreadShock, spread_shock
 
 __all__ = [
     "DURATION_EDGES",

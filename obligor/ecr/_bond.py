@@ -3,12 +3,27 @@
 import math
 from typing import NamedTuple
 
+from numpy.typing import ArrayLike
+
 from obligor._jit import inline, jit
 from obligor._rows import Floats, is_positive
 from obligor._simd import exp, log
-from obligor.ecr._betas import BP, is_curve, saturation
+from obligor.ecr._betas import BP, Alphas, is_curve, saturation
 
 _SERIES_END = 0.1  # up to which four terms of Bernoulli's series are exact to rounding
+
+
+class BondTerms(NamedTuple):
+    """A `duration`, which is held fixed; or a `coupon` and `maturity`, from which it follows at each spread.
+
+    `rate` is the flat riskless rate under the spread. Without it the bond's yield is that of a par bond.
+    """
+
+    duration: ArrayLike | None = None
+    coupon: ArrayLike | None = None
+    maturity: ArrayLike | None = None
+    coupon_frequency: ArrayLike = 2
+    rate: ArrayLike | None = None
 
 
 class Bond(NamedTuple):
@@ -22,6 +37,11 @@ class Bond(NamedTuple):
     payments: float
     period: float
     rate: float
+
+
+def bond_inputs(oas_bp: ArrayLike, terms: BondTerms, alphas: Alphas) -> tuple[ArrayLike | None, ...]:
+    """The start of a row, as `read_bond` takes it."""
+    return oas_bp, *terms, *alphas.filled()[3:]
 
 
 @jit

@@ -13,7 +13,7 @@ from obligor._rows import Floats, Rows, Statuses, run_rows
 from obligor._simd import mills, pdf
 from obligor._status import Status
 from obligor.ecr._betas import BP, BUILT_IN, Alphas
-from obligor.ecr._bond import Bond, duration_at, read_bond
+from obligor.ecr._bond import Bond, BondTerms, bond_inputs, duration_at, read_bond
 from obligor.ecr._path import (
     FALLS,
     FLOOR,
@@ -31,7 +31,6 @@ from obligor.ecr._path import (
     take_step,
     today,
 )
-from obligor.ecr._shock import BondTerms, bond_inputs
 
 _SCORES = ndtri([0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99])
 _TAIL = 6.5  # standard deviations, past which the mean changes by under 1e-11 of the spread's range

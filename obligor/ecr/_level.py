@@ -11,10 +11,10 @@ from obligor._normal import cdf, mills, pdf
 from obligor._rows import Floats, Rows, Statuses, run_rows, store
 from obligor._status import Status
 from obligor.ecr._betas import BP, BUILT_IN, Alphas
-from obligor.ecr._bond import read_bond, stiffness
+from obligor.ecr._bond import BondTerms, bond_inputs, read_bond, stiffness
 from obligor.ecr._distribution import equity_fall
 from obligor.ecr._path import ENDLESS, FLOOR, WORKSPACE, fall_to, is_still, today
-from obligor.ecr._shock import BondTerms, after_fall, bond_inputs
+from obligor.ecr._shock import after_fall
 
 
 @dataclass(frozen=True)

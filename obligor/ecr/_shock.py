@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,21 +10,8 @@ from obligor._jit import jit
 from obligor._rows import Floats, Rows, Statuses, run_rows, store
 from obligor._status import Status
 from obligor.ecr._betas import BP, BUILT_IN, Alphas
-from obligor.ecr._bond import duration_at, log_price, read_bond
+from obligor.ecr._bond import BondTerms, bond_inputs, duration_at, log_price, read_bond
 from obligor.ecr._path import WORKSPACE, spread_at
-
-
-class BondTerms(NamedTuple):
-    """A `duration`, which is held fixed; or a `coupon` and `maturity`, from which it follows at each spread.
-
-    `rate` is the flat riskless rate under the spread. Without it the bond's yield is that of a par bond.
-    """
-
-    duration: ArrayLike | None = None
-    coupon: ArrayLike | None = None
-    maturity: ArrayLike | None = None
-    coupon_frequency: ArrayLike = 2
-    rate: ArrayLike | None = None
 
 
 @dataclass(frozen=True)
@@ -47,11 +33,6 @@ def spread_shock(
 def after_fall(oas_bp: ArrayLike, terms: BondTerms, fall: ArrayLike, alphas: Alphas) -> SpreadShock:
     """The same, by the fall in log equity, which keeps its digits where nearly all is lost."""
     return run_rows(_shock_rows, SpreadShock, *bond_inputs(oas_bp, terms, alphas), fall, chunk=1024)
-
-
-def bond_inputs(oas_bp: ArrayLike, terms: BondTerms, alphas: Alphas) -> tuple[ArrayLike | None, ...]:
-    """The start of a row, as `read_bond` takes it."""
-    return oas_bp, *terms, *alphas.filled()[3:]
 
 
 @jit

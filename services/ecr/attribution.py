@@ -12,12 +12,12 @@ from obligor.series._windows import frequency
 from schemas.base import Notice
 from schemas.ecr.panel import AttributedReturn, EcrAttribution, EcrAttributionOptions, EcrAttributionRow
 from schemas.ecr.risk import MAX_FACTORS
+from services.ecr.example import example_panel
 from services.ecr.tables import (
     PERCENT_SLIP,
     RETURNS,
     bond_betas,
     encode,
-    example_panel,
     notices,
     one_bond_id,
     spread_factor_names,

@@ -13,7 +13,8 @@ from schemas.ecr.panel import EcrBin, EcrFit, EcrFitOptions, EcrFitRow
 from services.checks import Columns
 from services.ecr.bins import MAX_BINS, read_labels, sort_into_bins
 from services.ecr.bond import ALPHAS, SPREAD_WARNINGS
-from services.ecr.tables import PERCENT_SLIP, RETURNS, encode, example_panel, notices, usable_rows
+from services.ecr.example import example_panel
+from services.ecr.tables import PERCENT_SLIP, RETURNS, encode, notices, usable_rows
 from services.errors import TooLarge
 from services.labels import look_alikes
 from services.operations import Document, TableAnalysis
