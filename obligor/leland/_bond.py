@@ -14,11 +14,11 @@ from obligor.leland._passage import differences, log_survival
 def price_and_spread(z: float, nu: float, rate: float, coupon: float, recovery: float) -> tuple[float, float]:
     """Of a bond with one unit of time to run. The spread is NaN if the bond is worth nothing."""
     k = differences(z, nu, 0.0, rate)
-    loss = coupon * k.od.real + k.o.real - recovery * k.d.real
+    loss = coupon * k.od.value + k.o.value - recovery * k.d.value
     price = riskless_bond(coupon, rate) - loss
     if loss > price:
-        annuity = max(0.0, exp_difference(0.0, -rate) - k.od.real)
-        price = coupon * annuity + math.exp(log_survival(z, nu) - rate) + recovery * k.d.real
+        annuity = max(0.0, exp_difference(0.0, -rate) - k.od.value)
+        price = coupon * annuity + math.exp(log_survival(z, nu) - rate) + recovery * k.d.value
     return price, _yield_spread(coupon, rate, loss, price)
 
 

@@ -7,16 +7,17 @@ from typing import ClassVar
 from numpy.typing import ArrayLike
 
 from obligor._jit import jit
-from obligor._rows import Floats, Statuses, choice_codes, is_positive, run_rows
+from obligor._rows import Floats, Statuses, choice_codes, run_rows
 from obligor._status import Status
-from obligor.leland._claims import boundary, claims_at, payout_at
-from obligor.leland._equations import Market, residuals
-from obligor.leland._firm import MODELS, Valuation, read_terms, store_unlevered
+from obligor.leland._claims import boundary, claims_at, paid_to_lenders, payout_at
+from obligor.leland._equations import Market
+from obligor.leland._firm import MODELS, Terms, Valuation, read_row
 from obligor.leland._price import price_row
 from obligor.leland._solve import solve
 
 _LEAST_EQUITY = 1e-7  # per unit of principal; less is lost in the rounding of the debt's value
 _TOLERANCE = 1e-8
+_EQUITY, _EQUITY_VOL, _BOND_PRICE, _AMBIGUOUS = 4, 5, 13, 15  # places in a row of outputs
 
 
 @dataclass(frozen=True)
@@ -54,21 +55,17 @@ def calibrate(
 @jit
 def _calibrate_rows(rows: Floats, out: Floats, status: Statuses) -> None:
     for i in range(len(rows)):
-        status[i] = _calibrate_row(rows[i, 0], rows[i, 1], rows[i, 2], rows[i, 3:], out[i])
+        status[i], terms = read_row(rows[i])
+        if status[i] == Status.OK:
+            status[i] = _calibrate_row(rows[i, 0], rows[i, 1], rows[i, 2], terms, out[i])
 
 
 @jit
-def _calibrate_row(equity: float, equity_vol: float, dividend_yield: float, terms: Floats, out: Floats) -> Status:
-    if not (is_positive(equity) and is_positive(equity_vol) and math.isfinite(dividend_yield)):
-        return Status.INVALID_INPUT
-    status, debt = read_terms(terms)
-    principal = terms[1]
-    if status != Status.OK:
-        return status
+def _calibrate_row(equity: float, equity_vol: float, dividend_yield: float, terms: Terms, out: Floats) -> Status:
+    principal, debt = terms.principal, terms.debt
     if principal == 0.0:
-        store_unlevered(out, equity, equity_vol, dividend_yield)
-        out[15] = 0.0
-        return Status.OK
+        out[_AMBIGUOUS] = 0.0
+        return price_row(equity, equity_vol, dividend_yield, terms, out)
     share, root_unit = equity / principal, math.sqrt(debt.unit)
     if not _LEAST_EQUITY <= share < 1e200:
         return Status.OUT_OF_RANGE
@@ -76,15 +73,15 @@ def _calibrate_row(equity: float, equity_vol: float, dividend_yield: float, term
     status, (z, w, nu), ambiguous = solve(debt, market)
     if status != Status.OK:
         return status
-    edge = claims_at(debt, 0.0, nu)
-    assets, payout = boundary(edge, w) * math.exp(z * w), payout_at(debt, nu, w)
-    excess = residuals(debt, market, edge, claims_at(debt, z, nu), z, w, nu)[2]
-    flows = w + abs(payout) + abs(debt.rate) + abs(debt.growth) + debt.repaid / assets
-    if not abs(excess) < _TOLERANCE * flows:
-        return Status.NOT_CONVERGED
-    # The figures are those of pricing the answer as it is returned, which must give the market's back.
+    assets, payout = boundary(claims_at(debt, 0.0, nu), w) * math.exp(z * w), payout_at(debt, nu, w)
+    # The figures are those of pricing the answer as it is returned, which must meet all three equations.
     status = price_row(principal * assets, w / root_unit, payout / debt.unit, terms, out)
-    if status != Status.OK or not max(abs(out[4] / equity - 1.0), abs(out[5] / equity_vol - 1.0)) < _TOLERANCE:
+    miss = max(abs(out[_EQUITY] / equity - 1.0), abs(out[_EQUITY_VOL] / equity_vol - 1.0))
+    if status != Status.OK or not miss < _TOLERANCE:
         return Status.OUT_OF_RANGE
-    out[4], out[5], out[15] = equity, equity_vol, 1.0 if ambiguous else 0.0
+    needed = (market.dividend + paid_to_lenders(debt, out[_BOND_PRICE] / 100.0)) / assets
+    flows = w + abs(payout) + abs(debt.rate) + abs(debt.growth) + debt.repaid / assets
+    if not abs(payout - needed) < _TOLERANCE * flows:
+        return Status.NOT_CONVERGED
+    out[_EQUITY], out[_EQUITY_VOL], out[_AMBIGUOUS] = equity, equity_vol, 1.0 if ambiguous else 0.0
     return Status.OK

@@ -7,9 +7,9 @@ volatility, `z` is ln(assets / boundary) / w, and `nu` is the risk-neutral drift
 import math
 from typing import NamedTuple
 
-from obligor._jit import jit
+from obligor._jit import inline, jit
 from obligor.leland._differences import exp_difference, exp_second_difference
-from obligor.leland._passage import differences, drift_plus_root
+from obligor.leland._passage import Claim, differences, drift_plus_root, plus, times
 
 
 class Debt(NamedTuple):
@@ -31,15 +31,15 @@ class Debt(NamedTuple):
 
 
 class Claims(NamedTuple):
-    """What does not depend on w. A slope is in z."""
+    """What does not depend on w. A curvature is the second derivative in z."""
 
     annuity: float  # (1 - I - J) / r of (26)
-    owed: float  # coupons after tax, and the principal I of (24)
-    owed_slope: float
-    default: float  # 1 paid at default, J of (25)
-    default_slope: float
-    bond: float  # the coupons and principal of a new bond
-    bond_default: float  # 1 paid if it defaults, G2 of (16)
+    owed: Claim  # coupons after tax, and the principal I of (24)
+    owed_curvature: float
+    default: Claim  # 1 paid at default, J of (25)
+    default_curvature: float
+    bond: Claim  # the coupons and principal of a new bond
+    bond_default: Claim  # 1 paid if it defaults, G2 of (16)
 
 
 @jit
@@ -68,42 +68,55 @@ def riskless_bond(coupon: float, rate: float) -> float:
 @jit
 def claims_at(debt: Debt, z: float, nu: float) -> Claims:
     if debt.perpetual:
-        exponent = drift_plus_root(nu, debt.rate, math.sqrt(nu * nu + 2.0 * debt.rate))
-        default, annuity = math.exp(-exponent * z), -math.expm1(-exponent * z) / debt.rate
-        slope = -exponent * default
-        owed, owed_slope = debt.net_coupon * annuity, -debt.net_coupon * slope / debt.rate
-        return Claims(annuity, owed, owed_slope, default, slope, debt.coupon * annuity, default)
-    k = differences(z, nu, debt.rate - debt.growth, debt.rate)
-    annuity = debt.annuity - debt.issued * k.omd.real
+        return _perpetual_claims(debt, z, nu)
+    middle = debt.rate - debt.growth
+    k = differences(z, nu, middle, debt.rate)
+    annuity = debt.annuity - debt.issued * k.omd.value
+    lost = times(-debt.issued, plus(k.om, debt.net_coupon, k.omd))
+    owed = Claim(debt.net_coupon * annuity + debt.principal - debt.issued * k.om.value, lost.slope, lost.tilt)
+    default = times(debt.issued, k.md)
+    # From the differences of λ K in `_passage`'s equation for K_zz.
+    owed_flow = -debt.issued * (debt.net_coupon * k.md.value + k.o.value + middle * k.om.value)
+    default_flow = middle * default.value + debt.issued * k.d.value
     return Claims(
         annuity,
-        debt.net_coupon * annuity + debt.principal - debt.issued * k.om.real,
-        -debt.issued * (debt.net_coupon * k.omd.imag + k.om.imag),
-        debt.issued * k.md.real,
-        debt.issued * k.md.imag,
-        debt.bond - debt.coupon * k.od.real - k.o.real,
-        k.d.real,
+        owed,
+        2.0 * (owed_flow - nu * owed.slope),
+        default,
+        2.0 * (default_flow - nu * default.slope),
+        plus(plus(Claim(debt.bond, 0.0, 0.0), -debt.coupon, k.od), -1.0, k.o),
+        k.d,
     )
 
 
-@jit
+@inline
+def _perpetual_claims(debt: Debt, z: float, nu: float) -> Claims:
+    root = math.sqrt(nu * nu + 2.0 * debt.rate)
+    exponent = drift_plus_root(nu, debt.rate, root)
+    default = times(math.exp(-exponent * z), Claim(1.0, -exponent, exponent / root))
+    annuity = times(-1.0 / debt.rate, Claim(math.expm1(-exponent * z), default.slope, default.tilt))
+    owed, bond = times(debt.net_coupon, annuity), times(debt.coupon, annuity)
+    return Claims(annuity.value, owed, -exponent * owed.slope, default, -exponent * default.slope, bond, default)
+
+
+@inline
 def boundary(edge: Claims, w: float) -> float:
     """The β at which equity pastes smoothly, (32) and (46), from the claims at z = 0. NaN if no positive one does."""
-    gain = w - edge.default_slope
-    return edge.owed_slope / gain if edge.owed_slope > 0.0 and gain > 0.0 else math.nan
+    gain = w - edge.default.slope
+    return edge.owed.slope / gain if edge.owed.slope > 0.0 and gain > 0.0 else math.nan
 
 
-@jit
+@inline
 def equity_and_slope(claims: Claims, beta: float, assets: float, w: float) -> tuple[float, float]:
     """(30) and (43), and their slope in z."""
-    equity = assets - beta * claims.default - claims.owed
-    return equity, w * assets - beta * claims.default_slope - claims.owed_slope
+    equity = assets - beta * claims.default.value - claims.owed.value
+    return equity, w * assets - beta * claims.default.slope - claims.owed.slope
 
 
-@jit
-def paid_to_lenders(debt: Debt, claims: Claims, beta: float) -> float:
+@inline
+def paid_to_lenders(debt: Debt, bond_price: float) -> float:
     """Coupons after tax and principal, less what new bonds raise: (51) and (52) without the dividend."""
-    return debt.net_coupon + debt.repaid - debt.issued * (claims.bond + debt.kept * beta * claims.bond_default)
+    return debt.net_coupon + debt.repaid - debt.issued * bond_price
 
 
 @jit

@@ -6,20 +6,12 @@ A point is (ln z, ln w, asinh nu), in which the equations are nearly linear.
 import math
 from typing import NamedTuple
 
-from obligor._jit import jit
-from obligor.leland._claims import (
-    Claims,
-    Debt,
-    boundary,
-    claims_at,
-    equity_and_slope,
-    paid_to_lenders,
-    payout_at,
-)
-from obligor.leland._vectors import Vector, cross, dot, moved
+from obligor._jit import inline, jit
+from obligor.leland._claims import Debt, boundary, claims_at, equity_and_slope, paid_to_lenders, payout_at
+from obligor.leland._passage import plus
+from obligor.leland._vectors import Vector, cross, dot, moved, scaled
 
 NOWHERE = (math.nan, math.nan, math.nan)
-_BUMP = 1e-7
 
 
 class Market(NamedTuple):
@@ -36,17 +28,6 @@ class Linear(NamedTuple):
     vol: Vector
     payout: Vector
     assets: float
-
-
-@jit
-def residuals(debt: Debt, market: Market, edge: Claims, claims: Claims, z: float, w: float, nu: float) -> Vector:
-    """Of (30), (50) and (51). The first two are relative; equity can be negative on the way to a solution."""
-    beta = boundary(edge, w)
-    assets = beta * math.exp(z * w)
-    equity, slope = equity_and_slope(claims, beta, assets, w)
-    needed = (market.dividend + paid_to_lenders(debt, claims, beta)) / assets
-    money_vol = market.equity * market.vol
-    return math.asinh(equity / market.equity - 1.0), math.log(slope / money_vol), payout_at(debt, nu, w) - needed
 
 
 @jit
@@ -80,31 +61,46 @@ def newton(debt: Debt, market: Market, point: Vector, held_nu: float) -> Vector:
 
 @jit
 def linearise(debt: Debt, market: Market, point: Vector) -> Linear:
+    """Of (30), (50) and (51). The first two residuals are relative; equity can be negative on the way to a solution."""
     z, w, nu = firm_at(point)
-    z_up, w_up, nu_up = z * (1.0 + _BUMP), w * (1.0 + _BUMP), nu + _BUMP * math.hypot(1.0, nu)
     edge, claims = claims_at(debt, 0.0, nu), claims_at(debt, z, nu)
-    f = residuals(debt, market, edge, claims, z, w, nu)
-    by_z = residuals(debt, market, edge, claims_at(debt, z_up, nu), z_up, w, nu)
-    by_w = residuals(debt, market, edge, claims, z, w_up, nu)
-    by_nu = residuals(debt, market, claims_at(debt, 0.0, nu_up), claims_at(debt, z, nu_up), z, w, nu_up)
+    beta = boundary(edge, w)
+    assets = beta * math.exp(z * w)
+    equity, slope = equity_and_slope(claims, beta, assets, w)
+    bond = plus(claims.bond, debt.kept * beta, claims.bond_default)
+    needed = (market.dividend + paid_to_lenders(debt, bond.value)) / assets
+
+    # Gradients in (z, w, nu): first with β held, and then through ln β.
+    owed = plus(claims.owed, beta, claims.default)
+    curvature = claims.owed_curvature + beta * claims.default_curvature
+    per_slope = 1.0 / edge.owed.slope
+    d_beta = (0.0, -beta * per_slope, -(edge.owed.tilt + beta * edge.default.tilt) * per_slope)
+    d_equity = moved((slope, z * assets, z * owed.tilt), d_beta, equity + claims.owed.value)
+    d_slope = (w * w * assets - curvature, (1.0 + z * w) * assets, owed.tilt + z * (owed.slope - nu * owed.tilt))
+    d_slope = moved(d_slope, d_beta, slope + claims.owed.slope)
+    d_bond = moved((bond.slope, 0.0, -z * bond.tilt), d_beta, debt.kept * beta * claims.bond_default.value)
+    d_excess = moved((needed * w, needed * z - nu - w, -w), d_beta, needed)
+    d_excess = moved(d_excess, d_bond, debt.issued / assets)
+
+    miss, stretch = equity / market.equity - 1.0, (z, w, math.sqrt(1.0 + nu * nu))
     return Linear(
-        f,
-        _gradient(f[0], by_z[0], by_w[0], by_nu[0]),
-        _gradient(f[1], by_z[1], by_w[1], by_nu[1]),
-        _gradient(f[2], by_z[2], by_w[2], by_nu[2]),
-        boundary(edge, w) * math.exp(z * w),
+        (math.asinh(miss), math.log(slope / (market.equity * market.vol)), payout_at(debt, nu, w) - needed),
+        _stretched(d_equity, stretch, 1.0 / (market.equity * math.sqrt(1.0 + miss * miss))),
+        _stretched(d_slope, stretch, 1.0 / slope),
+        _stretched(d_excess, stretch, 1.0),
+        assets,
     )
 
 
-@jit
-def _gradient(value: float, by_z: float, by_w: float, by_nu: float) -> Vector:
-    return (by_z - value) / _BUMP, (by_w - value) / _BUMP, (by_nu - value) / _BUMP
+@inline
+def _stretched(gradient: Vector, stretch: Vector, factor: float) -> Vector:
+    return scaled((gradient[0] * stretch[0], gradient[1] * stretch[1], gradient[2] * stretch[2]), factor)
 
 
 @jit
 def tangent_at(line: Linear, sense: float) -> Vector:
     across = cross(line.equity, line.vol)
-    return moved((0.0, 0.0, 0.0), across, sense / math.sqrt(dot(across, across)))
+    return scaled(across, sense / math.sqrt(dot(across, across)))
 
 
 @jit
@@ -112,6 +108,6 @@ def step_to(line: Linear, gradient: Vector, residual: float) -> Vector:
     """Newton's step for the equity and volatility equations and a third one, by Cramer's rule."""
     across = cross(line.equity, line.vol)
     scale = -1.0 / dot(gradient, across)
-    step = moved((0.0, 0.0, 0.0), across, scale * residual)
+    step = scaled(across, scale * residual)
     step = moved(step, cross(line.vol, gradient), scale * line.residuals[0])
     return moved(step, cross(gradient, line.equity), scale * line.residuals[1])

@@ -1,11 +1,11 @@
-"""What pricing and calibration share: the checks on the debt's terms, and the result."""
+"""What pricing and calibration share: the checks on a row, and the result."""
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from obligor._jit import jit
-from obligor._rows import Floats, Rows, is_positive, store
+from obligor._rows import Floats, Rows, is_positive
 from obligor._status import Status
 from obligor.leland._claims import Debt, debt_terms
 
@@ -34,28 +34,32 @@ class Valuation(Rows):
     DIAGNOSTICS: ClassVar[tuple[str, ...]] = ("default_boundary",)
 
 
+class Terms(NamedTuple):
+    principal: float
+    debt: Debt
+    horizon: float
+    premium: float
+
+
 @jit
-def read_terms(terms: Floats) -> tuple[Status, Debt]:
-    """From model, debt, rate, coupon, debt growth, issue maturity, tax rate, default cost, horizon and premium."""
-    model, principal, rate, coupon, growth, maturity, tax_rate, default_cost, horizon, premium = terms
+def read_row(row: Floats) -> tuple[Status, Terms]:
+    """Check a row, which starts with the value, volatility and payout rate of either the assets or the equity."""
+    value, vol, payout = row[:3]
+    model, principal, rate, coupon, growth, maturity, tax_rate, default_cost, horizon, premium = row[3:]
     coupon, growth = rate if math.isnan(coupon) else coupon, rate if math.isnan(growth) else growth
     debt = debt_terms(model == _LELAND, rate, coupon, growth, maturity, tax_rate, default_cost)
+    terms = Terms(principal, debt, horizon, premium)
     valid = model in (_LELAND_TOFT, _LELAND) and 0.0 <= principal < math.inf and math.isfinite(rate + coupon + growth)
     valid = valid and (debt.perpetual or is_positive(maturity)) and is_positive(horizon) and not math.isinf(premium)
+    valid = valid and is_positive(value) and is_positive(vol) and math.isfinite(payout)
     if not (valid and 0.0 <= tax_rate < 1.0 and 0.0 <= default_cost <= 1.0):
-        return Status.INVALID_INPUT, debt
+        return Status.INVALID_INPUT, terms
     if principal == 0.0:
-        return Status.OK, debt
+        return Status.OK, terms
     if debt.perpetual and rate <= 0.0:
-        return Status.RATE_NOT_POSITIVE, debt
+        return Status.RATE_NOT_POSITIVE, terms
     if debt.perpetual and coupon <= 0.0:
-        return Status.NO_DEFAULT_BOUNDARY, debt
+        return Status.NO_DEFAULT_BOUNDARY, terms
     if not math.isfinite(debt.annuity + debt.principal + debt.bond + debt.repaid):
-        return Status.OUT_OF_RANGE, debt
-    return Status.OK, debt
-
-
-@jit
-def store_unlevered(out: Floats, assets: float, asset_vol: float, payout: float) -> None:
-    store(out, (assets, asset_vol, payout, 0.0, assets, asset_vol, 0.0, 0.0, 0.0, math.nan, 0.0, 0.0, 0.0))
-    out[14] = 1.0
+        return Status.OUT_OF_RANGE, terms
+    return Status.OK, terms

@@ -7,7 +7,9 @@ Time is in units of the maturity. Every claim on the firm is a divided differenc
 where M is Mills' ratio: this is Medova and Smith's (13) and (16). Their 0/0 points are where two nodes meet, and
 there K is expanded in a series. K is an entire function, so b may be zero or imaginary.
 
-A complex number carries a pair through the differences: a value, and its slope in z as the imaginary part.
+With D = φ(z + nu) (M(z - b) - M(z + b)) / b and R = K + nu D, M' = x M - 1 gives the derivatives of K:
+
+    K_nu = -z R,   R_z = K_z - nu R,   K_zz = 2 (λ K - nu K_z + z φ(z + nu))
 """
 
 import math
@@ -15,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from obligor._jit import jit
+from obligor._jit import inline, jit
 from obligor._normal import LOG_SQRT_2PI, cdf_from_pdf, mills, mills_drop, pdf
 from obligor._rows import Floats
 from obligor.leland._differences import NEAR, in_order
@@ -26,15 +28,36 @@ _WEIDEMAN_TERMS = 44
 _WEIDEMAN_SCALE = math.sqrt(_WEIDEMAN_TERMS / math.sqrt(2.0))
 
 
+class Claim(NamedTuple):
+    """K, K_z and R, or the same linear combination of each."""
+
+    value: float
+    slope: float
+    tilt: float
+
+
+NOTHING = Claim(0.0, 0.0, 0.0)
+
+
 class Differences(NamedTuple):
     """exp(-discount) K at the nodes 0, `middle` and `discount`, named o, m and d, and its divided differences."""
 
-    o: complex
-    d: complex
-    om: complex
-    md: complex
-    od: complex
-    omd: complex
+    o: Claim
+    d: Claim
+    om: Claim
+    md: Claim
+    od: Claim
+    omd: Claim
+
+
+@inline
+def plus(a: Claim, weight: float, b: Claim) -> Claim:
+    return Claim(a.value + weight * b.value, a.slope + weight * b.slope, a.tilt + weight * b.tilt)
+
+
+@inline
+def times(weight: float, a: Claim) -> Claim:
+    return Claim(weight * a.value, weight * a.slope, weight * a.tilt)
 
 
 @jit
@@ -68,28 +91,28 @@ def differences(z: float, nu: float, middle: float, discount: float) -> Differen
     a, b, c = in_order(0.0, middle, discount)
     if c - a <= NEAR:
         fa, fab, fabc = _series(z, nu, discount, density, a, b, c)
-        fbc = fab + (c - a) * fabc
-        fb = fa + (b - a) * fab
-        fc = fb + (c - b) * fbc
+        fbc = plus(fab, c - a, fabc)
+        fb = plus(fa, b - a, fab)
+        fc = plus(fb, c - b, fbc)
     else:
         if b - a <= NEAR:
             fa, fab, _ = _series(z, nu, discount, density, a, b, b)
-            fb, fc = fa + (b - a) * fab, _at_node(z, nu, discount, density, c)[0]
+            fb, fc = plus(fa, b - a, fab), _at_node(z, nu, discount, density, c)[0]
         elif c - b <= NEAR:
             fb, fbc, _ = _series(z, nu, discount, density, b, c, c)
-            fa, fc = _at_node(z, nu, discount, density, a)[0], fb + (c - b) * fbc
+            fa, fc = _at_node(z, nu, discount, density, a)[0], plus(fb, c - b, fbc)
         else:
             fa = _at_node(z, nu, discount, density, a)[0]
             fb = _at_node(z, nu, discount, density, b)[0]
             fc = _at_node(z, nu, discount, density, c)[0]
         if b - a > NEAR:
-            fab = (fb - fa) * (1.0 / (b - a))
+            fab = _divided(fa, fb, b - a)
         if c - b > NEAR:
-            fbc = (fc - fb) * (1.0 / (c - b))
+            fbc = _divided(fb, fc, c - b)
         elif b - a <= NEAR:
             fbc = _series(z, nu, discount, density, b, c, c)[1]
-        fabc = (fbc - fab) * (1.0 / (c - a))
-    fac = fab + (c - b) * fabc
+        fabc = _divided(fab, fbc, c - a)
+    fac = plus(fab, c - b, fabc)
     # Back from sorted order. Each first difference is known by the node that it leaves out.
     o, md = (fa, fbc) if a == 0.0 else (fc, fab) if c == 0.0 else (fb, fac)
     d, om = (fa, fbc) if a == discount else (fc, fab) if c == discount else (fb, fac)
@@ -97,39 +120,46 @@ def differences(z: float, nu: float, middle: float, discount: float) -> Differen
     return Differences(o, d, om, md, od, fabc)
 
 
+@inline
+def _divided(low: Claim, high: Claim, gap: float) -> Claim:
+    return times(1.0 / gap, plus(high, -1.0, low))
+
+
 @jit
-def _at_node(z: float, nu: float, discount: float, density: float, lam: float) -> tuple[complex, float, float]:
-    """K with its slope; then D = φ (M(z - b) - M(z + b)) / b and R = K + nu D, which start a series if b is not 0."""
+def _at_node(z: float, nu: float, discount: float, density: float, lam: float) -> tuple[Claim, float]:
+    """K, and D to start a series with."""
     square = nu * nu + 2.0 * lam
     b = math.sqrt(abs(square))
+    if b < 1e-3:  # D would cancel, and no series starts here
+        s = 0.5 * square
+        return _series_about_zero(z, nu, density, s, s, s)[0], math.nan
     if square < 0.0:
         ratio = _complex_mills(complex(z, b))
         value, odd = 2.0 * density * ratio.real, -2.0 * density * ratio.imag / b
-        return complex(value, -nu * value - square * odd - 2.0 * density), odd, value + nu * odd
-    plus, minus = drift_plus_root(nu, lam, b), drift_plus_root(-nu, lam, b)
-    if b == 0.0:
-        plus, minus = nu, -nu
+        return Claim(value, -nu * value - square * odd - 2.0 * density, value + nu * odd), odd
+    ahead, behind = drift_plus_root(nu, lam, b), drift_plus_root(-nu, lam, b)
     far = density * mills(z + b)
-    near = density * mills(z - b) if z >= b else math.exp(lam - discount - z * plus) - density * mills(b - z)
-    slope = minus * far - plus * near - 2.0 * density
-    return complex(near + far, slope), (near - far) / b, (plus * near + minus * far) / b
+    near = density * mills(z - b) if z >= b else math.exp(lam - discount - z * ahead) - density * mills(b - z)
+    slope = behind * far - ahead * near - 2.0 * density
+    return Claim(near + far, slope, (ahead * near + behind * far) / b), (near - far) / b
 
 
 @jit
 def _series(
     z: float, nu: float, discount: float, density: float, a: float, b: float, c: float
-) -> tuple[complex, complex, complex]:
+) -> tuple[Claim, Claim, Claim]:
     """K[a], K[a, b] and K[a, b, c] for close nodes in order, from Taylor's series about their centre."""
     centre = 0.5 * (a + c)
     base = 0.5 * nu * nu
     if abs(base + centre) < _SMALL_S:
         return _series_about_zero(z, nu, density, base + a, base + b, base + c)
-    # M' = x M - 1 gives 2s (D' - D) = 2φ - z K - D and 2s (R' - R) = 2φ nu - nu D - z F, with F = nu R + 2λ D.
-    first, odd, mixed = _at_node(z, nu, discount, density, centre)
+    # In λ, 2s (D' - D) = 2φ - z K - D and 2s (R' - R) = 2φ nu - nu D - z F, with F = nu R + 2λ D.
+    f0, odd = _at_node(z, nu, discount, density, centre)
     scale = 1.0 / (base + centre)
-    value, flow, source = first.real, nu * mixed + 2.0 * centre * odd, 2.0 * density
+    value, mixed = f0.value, f0.tilt
+    flow, source = nu * mixed + 2.0 * centre * odd, 2.0 * density
     odd_excess = mixed_excess = 0.0
-    f0, f1, f2 = first, 0.0j, 0.0j
+    f1 = f2 = NOTHING
     power0, power1, power2 = 1.0, 0.0, 0.0  # the three differences of (λ - centre)^n
     size = 1.0
     for n in range(1, 16):
@@ -139,9 +169,8 @@ def _series(
         odd, mixed = (odd + odd_excess) * step, (mixed + mixed_excess) * step
         value, flow = mixed - nu * odd, nu * mixed + 2.0 * (centre * odd + previous)
         power0, power1, power2 = power0 * (a - centre), power1 * (b - centre) + power0, power2 * (c - centre) + power1
-        f0 += complex(value * power0, -flow * power0)
-        f1 += complex(value * power1, -flow * power1)
-        f2 += complex(value * power2, -flow * power2)
+        term = Claim(value, -flow, mixed)
+        f0, f1, f2 = plus(f0, power0, term), plus(f1, power1, term), plus(f2, power2, term)
         if n >= 2:
             size *= (c - centre) / (n - 1)
             if size < 1e-16:
@@ -150,11 +179,9 @@ def _series(
 
 
 @jit
-def _series_about_zero(
-    z: float, nu: float, density: float, a: float, b: float, c: float
-) -> tuple[complex, complex, complex]:
+def _series_about_zero(z: float, nu: float, density: float, a: float, b: float, c: float) -> tuple[Claim, Claim, Claim]:
     """As `_series`, with nodes in s. M(z - b) = Σ m_k b^k, where (k + 1) m_(k+1) = m_(k-1) - z m_k and m_(-1) = 1."""
-    f0 = f1 = f2 = 0.0j
+    f0 = f1 = f2 = NOTHING
     if density == 0.0:
         return f0, f1, f2
     a, b, c = 2.0 * a, 2.0 * b, 2.0 * c
@@ -162,23 +189,22 @@ def _series_about_zero(
         odd, even = 1.0, mills(z)
         power0, power1, power2 = 1.0, 0.0, 0.0
         for n in range(_TERMS_ABOUT_ZERO):
-            slope = -nu * even - odd
-            f0 += complex(even * power0, slope * power0)
-            f1 += complex(even * power1, slope * power1)
-            f2 += complex(even * power2, slope * power2)
+            next_odd = (odd - z * even) * (1.0 / (2 * n + 1))
+            term = Claim(even, -nu * even - odd, even + nu * next_odd)
+            f0, f1, f2 = plus(f0, power0, term), plus(f1, power1, term), plus(f2, power2, term)
             power0, power1, power2 = power0 * a, power1 * b + power0, power2 * c + power1
-            odd = (odd - z * even) * (1.0 / (2 * n + 1))
-            even = (even - z * odd) * (1.0 / (2 * n + 2))
+            odd, even = next_odd, (even - z * next_odd) * (1.0 / (2 * n + 2))
         scale = 2.0 * density
     else:
         # Far out the recurrence is stable only downwards (Miller's method), which suits Horner's rule.
         odd, even = 1.0, 0.5 * (z + math.sqrt(z * z + 164.0))
         for n in range(20, -1, -1):
-            odd = (2 * n + 1) * odd + z * even
-            f0, f1, f2 = f0 * a + complex(even, -nu * even - odd), f1 * b + f0, f2 * c + f1
+            next_odd, odd = odd, (2 * n + 1) * odd + z * even
+            term = Claim(even, -nu * even - odd, even + nu * next_odd)
+            f0, f1, f2 = plus(term, a, f0), plus(f0, b, f1), plus(f1, c, f2)
             even = 2 * n * even + z * odd
         scale = 2.0 * density / odd
-    return f0 * scale, f1 * (2.0 * scale), f2 * (4.0 * scale)
+    return times(scale, f0), times(2.0 * scale, f1), times(4.0 * scale, f2)
 
 
 def _weideman_coefficients() -> Floats:

@@ -8,8 +8,8 @@ from obligor._jit import jit
 from obligor._rows import Floats, Statuses, choice_codes, is_positive, run_rows, store
 from obligor._status import Status
 from obligor.leland._bond import price_and_spread
-from obligor.leland._claims import Claims, Debt, boundary, claims_at, drift, equity_and_slope, payout_at
-from obligor.leland._firm import MODELS, Valuation, read_terms, store_unlevered
+from obligor.leland._claims import Claims, boundary, claims_at, drift, equity_and_slope, payout_at
+from obligor.leland._firm import MODELS, Terms, Valuation, read_row
 from obligor.leland._passage import default_probability
 from obligor.merton._claims import log_ratio, physical_shift
 
@@ -46,24 +46,23 @@ def price(
 @jit
 def _price_rows(rows: Floats, out: Floats, status: Statuses) -> None:
     for i in range(len(rows)):
-        status[i] = price_row(rows[i, 0], rows[i, 1], rows[i, 2], rows[i, 3:], out[i])
+        status[i], terms = read_row(rows[i])
+        if status[i] == Status.OK:
+            status[i] = price_row(rows[i, 0], rows[i, 1], rows[i, 2], terms, out[i])
 
 
 @jit
-def price_row(assets: float, asset_vol: float, payout: float, terms: Floats, out: Floats) -> Status:
-    if not (is_positive(assets) and is_positive(asset_vol) and math.isfinite(payout)):
-        return Status.INVALID_INPUT
-    status, debt = read_terms(terms)
-    principal = terms[1]
-    if status != Status.OK:
-        return status
+def price_row(assets: float, asset_vol: float, payout: float, terms: Terms, out: Floats) -> Status:
+    """Write a `Valuation`."""
+    principal, debt = terms.principal, terms.debt
     if principal == 0.0:
-        store_unlevered(out, assets, asset_vol, payout)
+        store(out, (assets, asset_vol, payout, 0.0, assets, asset_vol, 0.0, 0.0, 0.0, math.nan))
+        store(out, (0.0, 0.0, 0.0, math.nan, 1.0), 10)
         return Status.OK
     w = asset_vol * math.sqrt(debt.unit)
     nu = drift(debt, payout * debt.unit, w)
     edge = claims_at(debt, 0.0, nu)
-    if not math.isfinite(edge.owed_slope + edge.default_slope):
+    if not math.isfinite(edge.owed.slope + edge.default.slope):
         return Status.OUT_OF_RANGE
     beta = boundary(edge, w)
     if math.isnan(beta):
@@ -74,20 +73,18 @@ def price_row(assets: float, asset_vol: float, payout: float, terms: Floats, out
     if assets <= beta * principal:
         return Status.IN_DEFAULT
     z = log_ratio(assets, beta * principal) / w
-    return _store_figures(out, terms, debt, claims_at(debt, z, nu), beta, z, w, nu)
+    return _store_figures(out, terms, claims_at(debt, z, nu), beta, z, w, nu)
 
 
 @jit
-def _store_figures(
-    out: Floats, terms: Floats, debt: Debt, claims: Claims, beta: float, z: float, w: float, nu: float
-) -> Status:
+def _store_figures(out: Floats, terms: Terms, claims: Claims, beta: float, z: float, w: float, nu: float) -> Status:
     """Write a `Valuation` from `default_boundary` on, for a firm above its boundary."""
-    principal, horizon, premium = terms[1], terms[8], terms[9]
+    principal, debt, horizon, premium = terms
     assets, recovery = beta * math.exp(z * w), debt.kept * beta
     equity, slope = equity_and_slope(claims, beta, assets, w)
     # The size of the terms that equity is a difference of.
-    owed = claims.owed if debt.perpetual else abs(debt.net_coupon) * debt.annuity + debt.principal
-    size = assets + beta * claims.default + owed
+    owed = claims.owed.value if debt.perpetual else abs(debt.net_coupon) * debt.annuity + debt.principal
+    size = assets + beta * claims.default.value + owed
     steepness = 1.0 + w + abs(max(nu, -8.0)) + math.sqrt(abs(debt.rate) + abs(debt.growth))
     if abs(equity) < 1e-4 * size and z * steepness < 0.05:
         # Equity is of second order in z here, so the difference has lost twice the digits that its slope has.
@@ -95,21 +92,21 @@ def _store_figures(
         for point, weight in _GAUSS:
             part = claims_at(debt, point * z, nu)
             equity += weight * z * equity_and_slope(part, beta, beta * math.exp(point * z * w), w)[1]
-        size = z * (w * assets + abs(beta * claims.default_slope) + abs(claims.owed_slope))
+        size = z * (w * assets + abs(beta * claims.default.slope) + abs(claims.owed.slope))
     if not abs(equity) > 1e-9 * size:
         return Status.OUT_OF_RANGE
     if equity < 0.0:
         return Status.NEGATIVE_EQUITY
     if debt.perpetual:
-        price = claims.bond + recovery * claims.bond_default
-        spread = debt.rate * (debt.bond - recovery) * claims.bond_default / price
+        price = claims.bond.value + recovery * claims.bond_default.value
+        spread = debt.rate * (debt.bond - recovery) * claims.bond_default.value / price
     else:
         price, spread = price_and_spread(z, nu, debt.rate, debt.coupon, recovery)
     root_unit, root_time = math.sqrt(debt.unit), math.sqrt(horizon / debt.unit)
     tax_benefit = (debt.coupon - debt.net_coupon) * claims.annuity
-    debt_value = claims.owed + tax_benefit + recovery * claims.default
+    debt_value = claims.owed.value + tax_benefit + recovery * claims.default.value
     store(out, (principal * beta, principal * equity, slope / (equity * root_unit), principal * debt_value), 3)
-    store(out, (principal * tax_benefit, principal * (beta - recovery) * claims.default, recovery), 7)
+    store(out, (principal * tax_benefit, principal * (beta - recovery) * claims.default.value, recovery), 7)
     pd = default_probability(z / root_time, nu * root_time)
     pd_physical = default_probability(z / root_time, nu * root_time + physical_shift(premium, w / root_unit, horizon))
     # At the boundary, equity curves up only if the assets and new debt bring in less than the lenders are paid.

@@ -9,13 +9,7 @@ import math
 
 from obligor._jit import jit
 from obligor._status import Status
-from obligor.leland._claims import (
-    Debt,
-    boundary,
-    claims_at,
-    drift,
-    payout_at,
-)
+from obligor.leland._claims import Debt, boundary, claims_at, drift, paid_to_lenders, payout_at
 from obligor.leland._differences import exp_difference
 from obligor.leland._equations import NOWHERE, Linear, Market, firm_at, linearise, newton, step_to, tangent_at
 from obligor.leland._vectors import Vector, distance, dot, moved
@@ -29,7 +23,7 @@ def solve(debt: Debt, market: Market) -> tuple[Status, Vector, bool]:
     owed = max(0.0, debt.net_coupon * debt.annuity + debt.principal)
     assets = market.equity + owed  # if the debt could not default
     w = market.vol * market.equity / assets
-    nu = drift(debt, (market.dividend + debt.net_coupon + debt.repaid - debt.issued * debt.bond) / assets, w)
+    nu = drift(debt, (market.dividend + paid_to_lenders(debt, debt.bond)) / assets, w)
     # The solution is the only one unless new lenders could lose several times the equity, or dividends would drain
     # it within a bond's life. The limits are from sweeps, with a margin.
     life = debt.annuity if debt.perpetual else exp_difference(0.0, -debt.rate)
