@@ -6,14 +6,14 @@ from obligor._jit import jit
 from obligor._roots import best, is_open, narrow, open_bracket
 from obligor._rows import Floats
 from obligor.leland._claims import riskless_bond
-from obligor.leland._differences import exp_difference, exp_second_difference
+from obligor.leland._differences import NEAR, exp_difference, exp_second_difference
 from obligor.leland._passage import differences, log_survival
 
 
 @jit
 def price_and_spread(z: float, nu: float, rate: float, coupon: float, recovery: float) -> tuple[float, float]:
     """Of a bond with one unit of time to run. The spread is NaN if the bond is worth nothing."""
-    k = differences(z, nu, 0.0, rate)
+    k = differences(z, nu, 0.0, rate, NEAR)
     loss = coupon * k.od.value + k.o.value - recovery * k.d.value
     price = riskless_bond(coupon, rate) - loss
     if loss > price:

@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from obligor._jit import inline, jit
-from obligor.leland._differences import exp_difference, exp_second_difference
+from obligor.leland._differences import NEAR, exp_difference, exp_second_difference
 from obligor.leland._passage import Claim, differences, drift_plus_root, plus, times
 
 
@@ -66,11 +66,11 @@ def riskless_bond(coupon: float, rate: float) -> float:
 
 
 @jit
-def claims_at(debt: Debt, z: float, nu: float) -> Claims:
+def claims_at(debt: Debt, z: float, nu: float, near: float = NEAR) -> Claims:
     if debt.perpetual:
         return _perpetual_claims(debt, z, nu)
     middle = debt.rate - debt.growth
-    k = differences(z, nu, middle, debt.rate)
+    k = differences(z, nu, middle, debt.rate, near)
     annuity = debt.annuity - debt.issued * k.omd.value
     lost = times(-debt.issued, plus(k.om, debt.net_coupon, k.omd))
     owed = Claim(debt.net_coupon * annuity + debt.principal - debt.issued * k.om.value, lost.slope, lost.tilt)

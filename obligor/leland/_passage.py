@@ -20,9 +20,8 @@ import numpy as np
 from obligor._jit import inline, jit
 from obligor._normal import LOG_SQRT_2PI, cdf_from_pdf, mills, mills_drop, pdf
 from obligor._rows import Floats
-from obligor.leland._differences import NEAR, in_order
+from obligor.leland._differences import in_order
 
-_SMALL_S = 0.5  # below this the series is taken about s = 0, where the other one's recurrence is singular
 _TERMS_ABOUT_ZERO = 17
 _WEIDEMAN_TERMS = 44
 _WEIDEMAN_SCALE = math.sqrt(_WEIDEMAN_TERMS / math.sqrt(2.0))
@@ -86,31 +85,32 @@ def drift_plus_root(nu: float, lam: float, b: float) -> float:
 
 
 @jit
-def differences(z: float, nu: float, middle: float, discount: float) -> Differences:
+def differences(z: float, nu: float, middle: float, discount: float, near: float) -> Differences:
+    """Nodes within `near` are expanded in a series. `NEAR` keeps every digit, and less is faster."""
     density = math.exp(-0.5 * (z + nu) ** 2 - discount - LOG_SQRT_2PI)
     a, b, c = in_order(0.0, middle, discount)
-    if c - a <= NEAR:
-        fa, fab, fabc = _series(z, nu, discount, density, a, b, c)
+    if c - a <= near:
+        fa, fab, fabc = _series(z, nu, discount, density, near, a, b, c)
         fbc = plus(fab, c - a, fabc)
         fb = plus(fa, b - a, fab)
         fc = plus(fb, c - b, fbc)
     else:
-        if b - a <= NEAR:
-            fa, fab, _ = _series(z, nu, discount, density, a, b, b)
+        if b - a <= near:
+            fa, fab, _ = _series(z, nu, discount, density, near, a, b, b)
             fb, fc = plus(fa, b - a, fab), _at_node(z, nu, discount, density, c)[0]
-        elif c - b <= NEAR:
-            fb, fbc, _ = _series(z, nu, discount, density, b, c, c)
+        elif c - b <= near:
+            fb, fbc, _ = _series(z, nu, discount, density, near, b, c, c)
             fa, fc = _at_node(z, nu, discount, density, a)[0], plus(fb, c - b, fbc)
         else:
             fa = _at_node(z, nu, discount, density, a)[0]
             fb = _at_node(z, nu, discount, density, b)[0]
             fc = _at_node(z, nu, discount, density, c)[0]
-        if b - a > NEAR:
+        if b - a > near:
             fab = _divided(fa, fb, b - a)
-        if c - b > NEAR:
+        if c - b > near:
             fbc = _divided(fb, fc, c - b)
-        elif b - a <= NEAR:
-            fbc = _series(z, nu, discount, density, b, c, c)[1]
+        elif b - a <= near:
+            fbc = _series(z, nu, discount, density, near, b, c, c)[1]
         fabc = _divided(fab, fbc, c - a)
     fac = plus(fab, c - b, fabc)
     # Back from sorted order. Each first difference is known by the node that it leaves out.
@@ -146,12 +146,12 @@ def _at_node(z: float, nu: float, discount: float, density: float, lam: float) -
 
 @jit
 def _series(
-    z: float, nu: float, discount: float, density: float, a: float, b: float, c: float
+    z: float, nu: float, discount: float, density: float, near: float, a: float, b: float, c: float
 ) -> tuple[Claim, Claim, Claim]:
     """K[a], K[a, b] and K[a, b, c] for close nodes in order, from Taylor's series about their centre."""
     centre = 0.5 * (a + c)
     base = 0.5 * nu * nu
-    if abs(base + centre) < _SMALL_S:
+    if abs(base + centre) < 2.0 * near:  # the recurrence below is singular at s = 0
         return _series_about_zero(z, nu, density, base + a, base + b, base + c)
     # In λ, 2s (D' - D) = 2φ - z K - D and 2s (R' - R) = 2φ nu - nu D - z F, with F = nu R + 2λ D.
     f0, odd = _at_node(z, nu, discount, density, centre)

@@ -5,11 +5,12 @@ import math
 from obligor._jit import inline
 
 Vector = tuple[float, float, float]
+ZERO = (0.0, 0.0, 0.0)
 
 
 @inline
-def moved(point: Vector, direction: Vector, length: float) -> Vector:
-    return point[0] + length * direction[0], point[1] + length * direction[1], point[2] + length * direction[2]
+def moved(point: Vector, direction: Vector, times: float) -> Vector:
+    return point[0] + times * direction[0], point[1] + times * direction[1], point[2] + times * direction[2]
 
 
 @inline
@@ -19,8 +20,12 @@ def scaled(a: Vector, factor: float) -> Vector:
 
 @inline
 def distance(a: Vector, b: Vector) -> float:
-    gap = moved(a, b, -1.0)
-    return math.sqrt(dot(gap, gap))
+    return length(moved(a, b, -1.0))
+
+
+@inline
+def length(a: Vector) -> float:
+    return math.sqrt(dot(a, a))
 
 
 @inline
