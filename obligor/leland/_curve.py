@@ -26,9 +26,12 @@ class Place(NamedTuple):
 
 @jit
 def is_past_solutions(debt: Debt, market: Market, line: Linear) -> bool:
-    """Whether the firm pays out more than it would have to if new bonds and shares raised nothing."""
+    """Whether the firm pays out more than it would have to if new bonds and shares raised nothing.
+
+    With a margin, as the assets can still shrink faster than their payout rate rises.
+    """
     most = max(0.0, market.dividend) + debt.net_coupon + debt.repaid + max(0.0, -debt.issued * debt.bond)
-    return line.residuals[2] > 0.0 and line.payout_rate * line.assets > most
+    return line.residuals[2] > 0.0 and line.payout_rate * line.assets > 1.5 * most
 
 
 @jit

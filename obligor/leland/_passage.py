@@ -125,7 +125,7 @@ def _divided(low: Claim, high: Claim, gap: float) -> Claim:
     return times(1.0 / gap, plus(high, -1.0, low))
 
 
-@jit
+@inline
 def _at_node(z: float, nu: float, discount: float, density: float, lam: float) -> tuple[Claim, float]:
     """K, and D to start a series with."""
     square = nu * nu + 2.0 * lam
@@ -140,8 +140,8 @@ def _at_node(z: float, nu: float, discount: float, density: float, lam: float) -
     ahead, behind = drift_plus_root(nu, lam, b), drift_plus_root(-nu, lam, b)
     far = density * mills(z + b)
     near = density * mills(z - b) if z >= b else math.exp(lam - discount - z * ahead) - density * mills(b - z)
-    slope = behind * far - ahead * near - 2.0 * density
-    return Claim(near + far, slope, (ahead * near + behind * far) / b), (near - far) / b
+    slope, per_b = behind * far - ahead * near - 2.0 * density, 1.0 / b
+    return Claim(near + far, slope, (ahead * near + behind * far) * per_b), (near - far) * per_b
 
 
 @jit

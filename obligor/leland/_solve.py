@@ -29,11 +29,12 @@ def solve(debt: Debt, market: Market) -> tuple[Status, Vector, bool]:
     life = debt.annuity if debt.perpetual else exp_difference(0.0, -debt.rate)
     stake = abs(debt.issued) * life * (abs(debt.bond - debt.kept * owed) + 0.1 * abs(debt.bond))
     drained = (-market.dividend if debt.perpetual else abs(market.dividend)) * life > market.equity
-    if stake < market.equity * (1.0 + 2.5 * min(market.vol, 1.0)) and not drained:
-        point = newton(debt, market, _guess(debt, market, assets, w, nu), False)[0]
-        if not math.isnan(point[0]):
-            return Status.OK, firm_at(point), False
     found, ambiguous, up, down = NOWHERE, False, LOST, LOST
+    if stake < market.equity * (1.0 + 2.5 * min(market.vol, 1.0)) and not drained:
+        found = newton(debt, market, _guess(debt, market, assets, w, nu), False)[0]
+        firm = firm_at(found)
+        if firm[2] > -5.0:  # under a stronger drift to the boundary, a little more payout makes default certain
+            return Status.OK, firm, False
     nu = max(nu, 0.0) + 0.5
     for _ in range(20):
         point, line = newton(debt, market, _guess(debt, market, assets, w, nu), True)

@@ -111,6 +111,30 @@ def test_a_single_solution_is_not_flagged():
     assert assert_solves_the_papers_equations(0.05, 0.25, 0.002).ambiguous == 0
 
 
+@pytest.mark.parametrize(
+    ("assets", "asset_vol", "payout", "rate", "coupon", "debt_growth", "issue_maturity", "several"),
+    [
+        (0.955, 0.026, 0.093, 0.091, 0.068, -0.0047, 3.5, True),  # it issues shares
+        (1.064, 0.018, 0.037, 0.012, 0.01, -0.0059, 17, True),
+        (1.082, 0.036, 0.09, 0.055, 0.036, 0.063, 5.2, True),
+        (0.585, 0.016, 0.0085, 0.077, 0.02, 0.13, 30, True),
+        (1.136, 0.0057, 0.016, 0.087, 0.052, 0.13, 23, True),  # little debt, but a strong drift to the boundary
+        (0.412, 0.0038, 0.029, 0.11, 0.026, 0.19, 27, False),  # where default turns from remote to certain
+        (1.507, 0.0062, 0.18, 0.031, 0.0046, 0.02, 14, False),
+    ],
+)
+def test_the_search_does_not_pass_over_a_known_firm(
+    assets, asset_vol, payout, rate, coupon, debt_growth, issue_maturity, several
+):
+    terms = {"coupon": coupon, "debt_growth": debt_growth, "issue_maturity": issue_maturity}
+    paper = Firm(asset_vol, payout, rate, **terms)
+    equity, equity_vol = (float(paper.figures(assets)[name]) for name in ("equity", "equity_vol"))
+    dividend_yield = float(paper.dividend(assets, payout)) / equity
+    result = assert_solves_the_papers_equations(equity, equity_vol, rate, dividend_yield, **terms)
+    assert result.payout_rate < payout + 1e-9
+    assert result.ambiguous == several
+
+
 def test_a_solution_on_the_far_piece_of_the_curve_is_found():
     terms = {"coupon": 0.0829, "debt_growth": 0.1088, "issue_maturity": 0.8637, "tax_rate": 0.0132}
     assert_solves_the_papers_equations(0.0031, 0.1643, 0.0331, 0.0347, **terms)
