@@ -186,6 +186,14 @@ def _market_warnings(
     if chain.forward_source == "spot" and chosen.dividend_yield is None:
         message = "Parity gave no forward, so it is the spot carried with no dividends. Set dividend_yield or forward."
         yield Notice(code="no_dividends_assumed", message=message)
+    from_prices = not np.isnan(quotes.mid[[atm.lower, atm.upper]]).all()
+    if chain.forward_source == "spot" and from_prices:
+        per_percent = 0.005 * math.sqrt(2.0 * math.pi / expiry.years)  # delta over vega, at 50 delta
+        message = (
+            "Parity gave no forward, so nothing checks the spot, and each 1% of error in it moves atm_vol by about "
+            f"{per_percent:.3f}. It must be of the same moment as the quotes. Send both calls and puts, or set forward."
+        )
+        yield Notice(code="spot_unchecked", message=message)
     carried = chain.forward if expiry.spot is None else expiry.spot * math.exp(expiry.rate * expiry.years)
     if chain.forward_source != "spot" and abs(math.log(chain.forward / carried)) > 0.02 + 0.1 * expiry.years:
         message = (
@@ -193,7 +201,7 @@ def _market_warnings(
             "Look for a stale spot, a large dividend or a stock that is hard to borrow."
         )
         yield Notice(code="forward_far_from_spot", message=message)
-    if chosen.exercise == "european" and not np.isnan(quotes.mid[[atm.lower, atm.upper]]).all():
+    if chosen.exercise == "european" and from_prices:
         spot = expiry.spot or chain.forward * math.exp(-expiry.rate * expiry.years)
         european = math.erf(atm.vol * math.sqrt(expiry.years / 8))  # Black's price, struck at the forward
         terms = {"forward": chain.forward, "option_expiry": expiry.years, "rate": expiry.rate, "american_spot": spot}

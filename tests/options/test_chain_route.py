@@ -62,7 +62,7 @@ def test_a_merton_firms_own_quotes_give_the_firm_back(post):
         value = 40 * oracle.option_on_equity(strike / forward, *FIRM.values(), 5)
         rows.append({"strike": strike, "type": "C" if strike > forward else "P", "price": value})
     answer = post(pl.DataFrame(rows), spot=40, dividend_yield=0, expiry="2026-03-20", **DATED)
-    assert answer["warnings"] == []
+    assert codes(answer) == ["spot_unchecked"]
     fit = answer["models"]["merton"]
     assert (fit["asset_vol"], fit["pv_leverage"]) == pytest.approx((0.3, 0.45), rel=1e-3)
 
@@ -204,7 +204,7 @@ def test_refusals_say_what_to_change(post, table, query, code, words):
 @pytest.mark.parametrize(
     ("table", "query", "expected"),
     [
-        (PLAIN.filter(type="put"), {"spot": 40, **DATED}, {"no_dividends_assumed"}),
+        (PLAIN.filter(type="put"), {"spot": 40, **DATED}, {"no_dividends_assumed", "spot_unchecked"}),
         (yfinance().with_columns(date=datetime.date(2026, 1, 24)), {}, {"quote_date_assumed"}),
         (PLAIN.with_columns(pl.col("bid") * 0.9, pl.col("ask") * 1.1), DATED, {"skew_within_spread"}),
         (PLAIN.filter(pl.col("strike").is_in([30.0, 40.0, 42.5])), DATED, {"sparse_strikes"}),

@@ -1,5 +1,7 @@
 """Chains and requests that are not what they seem."""
 
+import re
+
 import polars as pl
 import pytest
 
@@ -52,6 +54,15 @@ def test_repeats_are_refused_only_if_they_disagree(post):
 )
 def test_a_quote_date_that_the_file_contradicts(post, table, day, warned):
     assert ("quote_date_differs" in codes(post(table, quote_date=day))) == warned
+
+
+def test_a_spot_that_parity_cannot_check_is_warned_of_with_its_effect(post):
+    puts, query = PLAIN.filter(type="put"), {"dividend_yield": 0.01, **DATED}
+    stale = post(puts, spot=39.6, **query)
+    assert codes(stale) == ["spot_unchecked"]
+    stated = float(re.search(r"about (\d\.\d+)", stale["warnings"][0]["message"])[1])
+    assert ATM_VOL - stale["atm_vol"] == pytest.approx(stated, rel=0.1)
+    assert codes(post(puts, forward=40.2, **query)) == codes(post(PLAIN, spot=40, **query)) == []
 
 
 def test_fridays_close_stamped_further_east_is_fridays(post):
