@@ -16,13 +16,14 @@ from services.operations import Document, ObjectAnalysis
 from services.options.credit import EXPIRY_AFTER_MATURITY, IMPLIED_CREDIT
 from services.rows import calculate_one, raise_first, request_columns
 
-# The sets of inputs that describe each model's stock.
+# The sets of inputs that describe each model's stock. The last is fitted.
 _WAYS = {
     "merton": (("asset_vol", "pv_leverage"), ("pd_risk_neutral",), ("atm_vol", "put25_vol")),
     "merton_anchored": (("asset_vol", "pv_leverage"), ("asset_vol", "equity", "debt"), ("atm_vol", "equity", "debt")),
     "jump_to_ruin": (("default_intensity", "diffusion_vol"), ("atm_vol", "put25_vol")),
 }
 _PARAMETERS = {name for ways in _WAYS.values() for way in ways for name in way}
+_FITTED = ("asset_vol", "pv_leverage", "pd_risk_neutral", "default_intensity", "diffusion_vol")
 _TOO_FAR = Notice(
     code="beyond_precision",
     message="Some options are so far from the money that their prices do not give a volatility. Those are null.",
@@ -32,12 +33,7 @@ _NO_SPOT = Notice(code="spot_assumed", message="spot is taken as 1, and every st
 
 def _smile(request: schemas.SmileRequest) -> Document:
     _check_parameters(request)
-    warnings = []
-    if request.atm_vol is not None:
-        shared = {name: value for name, value in request if name in schemas.CreditInputs.model_fields}
-        fit = calculate_one(IMPLIED_CREDIT, schemas.CreditInputs(**shared))
-        names = ("pd_risk_neutral",) if fit["fit"] == "skew_capped" else _WAYS[request.model][0]
-        request, warnings = request.model_copy(update={name: fit[name] for name in names}), fit["warnings"]
+    request, warnings = (request, []) if request.atm_vol is None else _fitted(request)
     smile = _pricer(request)
     anchors = smile(put_delta=[0.5, 0.25])
     status = {**request_columns(request), "status": anchors.status.max(keepdims=True)}
@@ -66,12 +62,26 @@ def _smile(request: schemas.SmileRequest) -> Document:
 def _check_parameters(request: schemas.SmileRequest) -> None:
     ways = _WAYS[request.model]
     found = {name for name, value in request if name in _PARAMETERS and value is not None}
+    if found >= set(ways[-1]):  # an answer's `inputs` have the fitted parameters too
+        found -= set(_FITTED)
     if found not in map(set, ways):
         nearest = min(ways, key=lambda way: len(found ^ set(way)))
         choices = "; or ".join(" and ".join(way) for way in ways)
         raise InvalidInput(f"For model {request.model} give only {choices}.", field=min(found ^ set(nearest)))
     if "debt" in found and request.rate is None:
         raise InvalidInput("rate is required, to discount the debt.", field="rate")
+
+
+def _fitted(request: schemas.SmileRequest) -> tuple[schemas.SmileRequest, list[Notice]]:
+    """The request with the parameters that fit its volatilities, and the fit's warnings."""
+    shared = {name: value for name, value in request if name in schemas.CreditInputs.model_fields}
+    fit = calculate_one(IMPLIED_CREDIT, schemas.CreditInputs(**shared))
+    names = ("pd_risk_neutral",) if fit["fit"] == "skew_capped" else _WAYS[request.model][0]
+    for name in _FITTED:
+        sent = getattr(request, name)
+        if sent is not None and not (name in names and math.isclose(sent, fit[name], rel_tol=1e-6)):
+            raise InvalidInput(f"{name} is not what the volatilities give. Leave out it or them.", field=name)
+    return request.model_copy(update={name: fit[name] for name in names}), fit["warnings"]
 
 
 def _pricer(request: schemas.SmileRequest) -> Callable[..., options.Smile]:

@@ -69,6 +69,7 @@ def test_the_smile_of_a_fit_passes_through_its_volatilities(client, inputs, para
         expected = pytest.approx((0.4, 0.4 + fit["model_skew"]), rel=1e-9)
         assert (smile["atm_vol"], smile["put25_vol"]) == expected
         assert (by_delta[0.5], by_delta[0.25]) == expected
+        assert client.post(SMILE, json=smile["inputs"]).json() == smile
 
 
 def test_smile_prices_are_in_the_money_of_the_spot(client):
@@ -85,6 +86,8 @@ def test_smile_prices_are_in_the_money_of_the_spot(client):
     ("body", "field"),
     [
         ({"asset_vol": 0.2}, "pv_leverage"),
+        ({"atm_vol": 0.4, "put25_vol": 0.408, "asset_vol": 0.2, "pv_leverage": 0.5}, "asset_vol"),
+        ({"atm_vol": 0.4, "put25_vol": 0.408, "diffusion_vol": 0.3}, "diffusion_vol"),
         ({"asset_vol": 0.2, "pv_leverage": 0.5, "diffusion_vol": 0.3}, "diffusion_vol"),
         ({"model": "jump_to_ruin", "diffusion_vol": 0.3}, "default_intensity"),
         ({**ANCHOR, "asset_vol": 0.2, "rate": None}, "rate"),
