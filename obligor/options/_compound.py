@@ -19,26 +19,32 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 
 
 @jit
-def equity(d2: float, w: float) -> tuple[float, float]:
-    """The logarithm of equity, and its derivative by d2, which is the equity's own σ_E√T."""
-    d1 = d2 + w
+def equity(d2: float, w: float) -> tuple[float, float, float]:
+    """The logarithm of equity; its derivative by d2, which is the equity's own σ_E√T; and φ(d1) / N(d1)."""
+    d1, x = d2 + w, w * (d2 + 0.5 * w)
     if d1 < 0.0:
-        drop = mills_drop(-d1, w) / w
-        return math.log(drop) - 0.5 * d2 * d2 - LOG_SQRT_2PI, mills(-d1) / drop
+        drop, tail = mills_drop(-d1, w) / w, mills(-d1)
+        return math.log(drop) - 0.5 * d2 * d2 - LOG_SQRT_2PI, tail / drop, 1.0 / tail
+    if d2 >= 0.0 and x < 600.0:  # most firms: by parity from the put, with one density for all three
+        density, tail = pdf(d2), mills(d2)
+        call = math.expm1(x) + density * (tail - mills(d1) if w > 0.01 else mills_drop(d2, w))
+        asset_leg = call + (1.0 - density * tail)
+        return math.log(call / w), w * asset_leg / call, density / asset_leg
     share = call_share(d2, w) / w
-    return w * (d2 + 0.5 * w) + math.log(share), cdf(d1) / share
+    return x + math.log(share), cdf(d1) / share, hazard(-d1)
 
 
 @jit
 def distance_at(log_equity: float, w: float, guess: float) -> float:
     """The d2 at which equity has this logarithm, by Halley's method. NaN if it does not settle."""
-    log_call = log_equity + math.log(w)
-    riskless = (math.log1p(math.exp(log_call)) if log_call < 40.0 else log_call) / w - 0.5 * w
-    d2 = min(guess, riskless)  # an upper bound
-    for _ in range(100):
-        value, slope = equity(d2, w)
+    d2 = guess
+    for attempt in range(100):
+        value, slope, density_ratio = equity(d2, w)
         gap = log_equity - value
-        bend = 0.5 * gap * (w + hazard(-d2 - w) - slope) / slope
+        if attempt == 0 and not gap > -0.5:  # far too high
+            d2 = min(d2, _riskless_distance(log_equity, w))
+            continue
+        bend = 0.5 * gap * (w + density_ratio - slope) / slope
         d2 += gap / (slope * (1.0 + bend if abs(bend) < 0.5 else 1.0))
         if abs(gap) < 1e-5:
             return d2
@@ -46,9 +52,16 @@ def distance_at(log_equity: float, w: float, guess: float) -> float:
 
 
 @jit
+def _riskless_distance(log_equity: float, w: float) -> float:
+    """The d2 of a firm with this equity and riskless debt, which is an upper bound."""
+    log_call = log_equity + math.log(w)
+    return (math.log1p(math.exp(log_call)) if log_call < 40.0 else log_call) / w - 0.5 * w
+
+
+@jit
 def compound_value(k: float, d2: float, w: float, rho: float) -> tuple[float, float]:
     """The time value at log strike `k`, and its derivative by d2."""
-    log_equity, vol = equity(d2, w)
+    log_equity, vol, _ = equity(d2, w)
     rest = math.sqrt((1.0 - rho) * (1.0 + rho))
     # (9): the shock z that leaves equity at the strike. The paper's a2 is -z.
     guess = (d2 + k / vol + 0.5 * vol * rho * rho) / rest
@@ -56,7 +69,7 @@ def compound_value(k: float, d2: float, w: float, rho: float) -> tuple[float, fl
     if not math.isfinite(z):
         return math.nan, math.nan
     side = 1.0 if k >= 0.0 else -1.0
-    strike_leg = math.exp(k + log_cdf(-side * z))
+    strike_leg = math.exp(k) * cdf(-side * z) if side * z < 30.0 else math.exp(k + log_cdf(-side * z))
     value, asset_leg = _closed_form(side, z, d2, w, rho, rest, log_equity, strike_leg)
     if math.isnan(value):
         value, asset_leg = _by_quadrature(side, z, d2, w, rho, rest, log_equity)

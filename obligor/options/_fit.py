@@ -41,7 +41,7 @@ def guess_distance(excess: float, w: float) -> float:
     """The d2 at which equity's instantaneous σ_E√T is w + `excess`. The excess is N(d2) over equity."""
     d2 = math.log1p(w / excess) / w - 0.5 * w  # with riskless debt
     for _ in range(30):
-        log_equity, vol = equity(d2, w)
+        log_equity, vol, _ = equity(d2, w)
         gap = log_cdf(d2) - log_equity - math.log(excess)
         longest = 1.0 + abs(d2)
         d2 += min(max(gap / (vol - hazard(-d2)), -longest), longest)
