@@ -1,7 +1,7 @@
 """The equations whose roots in u = ln σ are the two estimates of asset volatility. A prime is d/du.
 
 Each return runs between two *points*: an equity value under one date's debt. A point keeps its last inversion, which
-is the answer if the same volatility is tried again and the guess if another is.
+is the answer if the same volatility is tried again and a guess if another is.
 """
 
 import math
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from obligor._jit import jit
+from obligor._jit import inline, jit
 from obligor._rows import Floats, Statuses, store
 from obligor._status import Status
 from obligor.merton._claims import has_valid_terms
@@ -32,6 +32,26 @@ class Chain(NamedTuple):
     shifts: Floats  # the asset return is x(close) - x(open) + shift
     equity_returns: Floats
     faults: Statuses
+
+
+class Sums(NamedTuple):
+    """Over returns: r, r' and r'' (0, 1 and 2), their products, J' and J''.
+
+    r is the asset log return less an origin, one of the returns, which keeps the variance's digits under a trend.
+    """
+
+    s0: float
+    s1: float
+    s2: float
+    s00: float
+    s01: float
+    s02: float
+    s11: float
+    j1: float
+    j2: float
+
+
+NO_RETURNS = Sums(*[0.0] * 9)
 
 
 class Evaluation(NamedTuple):
@@ -92,18 +112,17 @@ def log_equity_share(points: Floats, chain: Chain, i: int) -> float:
 
 
 @jit
-def _move_points(points: Floats, u: float) -> None:
-    """Invert each point at σ = exp(u). Windows only move forward, so those already there come first."""
+def move_points(points: Floats, guides: Floats, chain: Chain, a: int, z: int, u: float) -> None:
+    """Invert the points of dates `a` to `z` at σ = exp(u). `guides` holds the same points at a nearby σ."""
     vol = math.exp(u)
-    for p in range(len(points) - 1, -1, -1):
-        move = u - points[p, _U]
-        if move == 0.0:
+    for p in range(chain.opens[z], chain.opens[a] - 1, -1):
+        if points[p, _U] == u:  # windows only move forward, so the earlier points are there too
             return
         if points[p, _COVER] == math.inf:
             points[p, _U] = u
             continue
-        w = vol * points[p, _ROOT_TIME]
-        guess = points[p, _X] + move * (points[p, _X1] + 0.5 * move * points[p, _X2]) if abs(move) < 0.5 else math.nan
+        w, move = vol * points[p, _ROOT_TIME], u - guides[p, _U]
+        guess = guides[p, _X] + move * (guides[p, _X1] + 0.5 * move * guides[p, _X2]) if abs(move) < 0.5 else math.nan
         x, h = invert(points[p, _COVER], w, guess)
         d1 = x / w + 0.5 * w
         d1_slope = w - d1 - h
@@ -113,26 +132,41 @@ def _move_points(points: Floats, u: float) -> None:
         points[p, _J2] = -h_slope * (d1 + 2.0 * h) - h * d1_slope
 
 
-@jit
-def equation(points: Floats, chain: Chain, a: int, z: int, u: float, per_year: float, mle: bool) -> Evaluation:
-    """The equation f(u) = 0 on dates `a` to `z`.
+@inline
+def asset_return(points: Floats, chain: Chain, i: int) -> float:
+    return float(points[chain.closes[i], _X] - points[chain.opens[i - 1], _X] + chain.shifts[i])
 
-    The iterative method's f is ln(volatility of the asset returns / σ). The other is the derivative of Duan's
-    log-likelihood per return, with the drift at its best value for this σ.
-    """
-    _move_points(points[chain.opens[a] : chain.opens[z] + 1], u)
-    count, precision = z - a, per_year * math.exp(-2.0 * u)
-    # Sums are taken about the first return, which keeps the variance's digits under a strong trend.
-    origin = points[chain.closes[a + 1], _X] - points[chain.opens[a], _X] + chain.shifts[a + 1]
-    s0 = s1 = s2 = s00 = s01 = s02 = s11 = j1 = j2 = 0.0
+
+@inline
+def add_returns(sums: Sums, sign: float, points: Floats, chain: Chain, a: int, z: int, origin: float) -> Sums:
+    """Add, or with a `sign` of -1 take out, the returns from date `a` to `z`."""
+    s0, s1, s2, s00, s01, s02, s11, j1, j2 = sums
     for i in range(a + 1, z + 1):
         p, q = np.uint64(chain.opens[i - 1]), np.uint64(chain.closes[i])
         r = points[q, _X] - points[p, _X] + chain.shifts[i] - origin
         r1, r2 = points[q, _X1] - points[p, _X1], points[q, _X2] - points[p, _X2]
-        s0, s1, s2 = s0 + r, s1 + r1, s2 + r2
-        s00, s01, s02, s11 = s00 + r * r, s01 + r * r1, s02 + r * r2, s11 + r1 * r1
-        j1, j2 = j1 + points[q, _J1], j2 + points[q, _J2]
-    mean, mean1 = s0 / count, s1 / count
+        s0, s1, s2 = s0 + sign * r, s1 + sign * r1, s2 + sign * r2
+        s00, s01, s02, s11 = s00 + sign * r * r, s01 + sign * r * r1, s02 + sign * r * r2, s11 + sign * r1 * r1
+        j1, j2 = j1 + sign * points[q, _J1], j2 + sign * points[q, _J2]
+    return Sums(s0, s1, s2, s00, s01, s02, s11, j1, j2)
+
+
+@jit
+def equation(points: Floats, chain: Chain, a: int, z: int, u: float, per_year: float, mle: bool) -> Evaluation:
+    """The equation f(u) = 0 on dates `a` to `z`."""
+    move_points(points, points, chain, a, z, u)
+    origin = asset_return(points, chain, a + 1)
+    return evaluate(add_returns(NO_RETURNS, 1.0, points, chain, a, z, origin), z - a, origin, u, per_year, mle)
+
+
+@jit
+def evaluate(sums: Sums, count: int, origin: float, u: float, per_year: float, mle: bool) -> Evaluation:
+    """The iterative method's f is ln(volatility of the asset returns / σ).
+
+    The other is the derivative of Duan's log-likelihood per return, with the drift at its best value for this σ.
+    """
+    s0, s1, s2, s00, s01, s02, s11, j1, j2 = sums
+    precision, mean, mean1 = per_year * math.exp(-2.0 * u), s0 / count, s1 / count
     # The variance, and half of its first and second derivatives.
     v = s00 / count - mean * mean
     v1 = s01 / count - mean * mean1

@@ -33,7 +33,8 @@ def invert(e: float, w: float, guess: float) -> tuple[float, float]:
             x -= step
             # The error left is the cube of this measure of the step.
             if abs(step) * (1.0 + (1.0 + hazard) * per_w) < 2e-5 or abs(step) < 1e-14 * abs(x):
-                return x, hazard * (1.0 + (d2 + w + hazard) * step * per_w)
+                fall, rise = step * per_w, d2 + w + hazard  # of d1, and of ln(hazard) for each unit of that
+                return x, hazard * (1.0 + fall * (rise + 0.5 * fall * (rise * (rise + hazard) - 1.0)))
         else:
             # ln(call) is concave in x, so Newton's method on it closes in from below after one step.
             x -= math.log(call / e) * call * per_delta
