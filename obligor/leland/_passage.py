@@ -15,16 +15,12 @@ With D = φ(z + nu) (M(z - b) - M(z + b)) / b and R = K + nu D, M' = x M - 1 giv
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from obligor._jit import inline, jit
 from obligor._normal import LOG_SQRT_2PI, cdf_from_pdf, mills, mills_drop, pdf
-from obligor._rows import Floats
+from obligor.leland._complex_mills import complex_mills
 from obligor.leland._differences import in_order
 
 _TERMS_ABOUT_ZERO = 17
-_WEIDEMAN_TERMS = 44
-_WEIDEMAN_SCALE = math.sqrt(_WEIDEMAN_TERMS / math.sqrt(2.0))
 
 
 class Claim(NamedTuple):
@@ -134,7 +130,7 @@ def _at_node(z: float, nu: float, discount: float, density: float, lam: float) -
         s = 0.5 * square
         return _series_about_zero(z, nu, density, s, s, s)[0], math.nan
     if square < 0.0:
-        ratio = _complex_mills(complex(z, b))
+        ratio = complex_mills(complex(z, b))
         value, odd = 2.0 * density * ratio.real, -2.0 * density * ratio.imag / b
         return Claim(value, -nu * value - square * odd - 2.0 * density, value + nu * odd), odd
     ahead, behind = drift_plus_root(nu, lam, b), drift_plus_root(-nu, lam, b)
@@ -205,26 +201,3 @@ def _series_about_zero(z: float, nu: float, density: float, a: float, b: float, 
             even = 2 * n * even + z * odd
         scale = 2.0 * density / odd
     return times(scale, f0), times(2.0 * scale, f1), times(4.0 * scale, f2)
-
-
-def _weideman_coefficients() -> Floats:
-    count = 2 * _WEIDEMAN_TERMS
-    angles = np.arange(1 - count, count) * math.pi / count
-    t = _WEIDEMAN_SCALE * np.tan(0.5 * angles)
-    waves = np.cos(np.outer(np.arange(_WEIDEMAN_TERMS, 0, -1), angles))
-    return np.asarray(waves @ (np.exp(-t * t) * (_WEIDEMAN_SCALE**2 + t * t)) / (2 * count), dtype=np.float64)
-
-
-_WEIDEMAN = _weideman_coefficients()
-
-
-@jit
-def _complex_mills(x: complex) -> complex:
-    """M in the right half-plane, by Weideman's (1994) series. A kernel that called SciPy could not be cached."""
-    u = x * math.sqrt(0.5)
-    inverse = 1.0 / (_WEIDEMAN_SCALE + u)
-    ratio = (_WEIDEMAN_SCALE - u) * inverse
-    total = 0.0j
-    for n in range(_WEIDEMAN_TERMS):
-        total = total * ratio + _WEIDEMAN[n]
-    return (math.sqrt(2.0 * math.pi) * total * inverse + math.sqrt(0.5)) * inverse
