@@ -1,5 +1,6 @@
 """Rules, warnings and defaults that the structural models share."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -43,7 +44,11 @@ HIGH_RATE = high_rate("rate")
 def high_rate_warnings(**rates: ArrayLike) -> list[Notice]:
     """The same for an analysis: one for each field, a number or a column, that has such a value."""
     columns = {name: np.asarray(values, np.float64) for name, values in rates.items()}
-    checks = map(high_rate, columns)
+    return notices(map(high_rate, columns), columns)
+
+
+def notices(checks: Iterable[Check], columns: Columns) -> list[Notice]:
+    """The warnings that apply to any row."""
     return [Notice(code=check.code, message=check.message) for check in checks if check.when(columns).any()]
 
 

@@ -7,9 +7,8 @@ import numpy as np
 
 from obligor import Status, leland
 from schemas import leland as schemas
-from schemas.base import Notice
 from services.checks import COMMON_REASONS, Check, Columns, given, reason
-from services.firms import DEFAULT_PREMIUM, EQUITY_OR_ASSETS, HIGH_RATE
+from services.firms import DEFAULT_PREMIUM, EQUITY_OR_ASSETS, HIGH_RATE, notices
 from services.operations import Document, ObjectAnalysis, RowCalculation
 from services.rows import raise_first, request_columns
 from services.term_structure import term_points
@@ -132,8 +131,7 @@ def _term_structure(request: schemas.LelandTermRequest) -> Document:
         figures = {name: columns[name][0] for name in schemas.LelandTermStructure.model_fields if name in columns}
         figures["leverage"] = request.debt / figures["asset_value"]
     columns["spread_bp"] = np.fmin.reduce(curve.spread_bp, keepdims=True)
-    checks = _CALIBRATION_WARNINGS if by_equity else _WARNINGS
-    warnings = [Notice(code=check.code, message=check.message) for check in checks if check.when(columns)[0]]
+    warnings = notices(_CALIBRATION_WARNINGS if by_equity else _WARNINGS, columns)
     return {**figures, "points": points, "inputs": inputs, "warnings": warnings}
 
 

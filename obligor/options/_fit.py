@@ -37,8 +37,14 @@ def match_atm(atm: float, w: float, rho: float, d2: float, tolerance: float) -> 
 
 
 @jit
+def _excess_vol(d2: float, w: float) -> float:
+    """Equity's instantaneous σ_E√T less w, which is N(d2) over equity."""
+    return math.exp(log_cdf(d2) - equity(d2, w)[0])
+
+
+@jit
 def guess_distance(excess: float, w: float) -> float:
-    """The d2 at which equity's instantaneous σ_E√T is w + `excess`. The excess is N(d2) over equity."""
+    """The d2 that has this `_excess_vol`."""
     d2 = math.log1p(w / excess) / w - 0.5 * w  # with riskless debt
     for _ in range(30):
         log_equity, vol, _ = equity(d2, w)
@@ -67,7 +73,7 @@ def fit_merton(atm: float, put25: float, rho: float, limit_d2: float) -> tuple[f
     w1, error1, w2, error2 = 0.0, steepest, unlevered, time_value(k, atm) / target - 1.0
     w = unlevered * error1 / (error1 - error2)
     # The instantaneous volatility is off the implied one by a factor that changes slowly with w.
-    factor = math.exp(log_cdf(limit_d2) - equity(limit_d2, LIMIT_W)[0]) / unlevered
+    factor = _excess_vol(limit_d2, LIMIT_W) / unlevered
     d2, tolerance = guess_distance(factor * (unlevered - w), w), 0.03
     for _ in range(100):
         d2, step = match_atm(atm, w, rho, d2, tolerance)
@@ -85,7 +91,7 @@ def fit_merton(atm: float, put25: float, rho: float, limit_d2: float) -> tuple[f
         if not abs(error) > _MATCHED or abs(move) < settled or high - low < settled:
             break
         trial = guarded(w, move, low, high, unlevered)
-        reached = math.exp(log_cdf(d2) - equity(d2, w)[0]) / (unlevered - w)
+        reached = _excess_vol(d2, w) / (unlevered - w)
         trend = (reached / factor) ** min(max((trial - w) / (w - w1), -1.0), 1.0)
         w, w1, error1, w2, error2, factor = trial, w, error, w1, error1, reached
         d2, tolerance = guess_distance(factor * trend * (unlevered - w), w), max(EXACT, min(abs(error), 0.03))
