@@ -49,25 +49,21 @@ def write_pieces(frames: Iterable[pl.DataFrame], format: Format) -> Iterator[byt
 
 def _json(frames: Iterable[pl.DataFrame]) -> Iterator[bytes]:
     opening = b"["
-    for frame in frames:
-        frame = frame.with_columns(as_text(series) for series in frame if series.dtype == pl.Binary)
-        is_mixed = MIXED in frame.dtypes
-        for rows in frame.iter_slices(_JSON_BLOCK_ROWS if is_mixed else len(frame) or 1):
+    for whole in frames:
+        for frame in whole.iter_slices(_JSON_BLOCK_ROWS):
             yield opening
-            yield from [_mixed_json_rows(rows)] if is_mixed else _json_rows(rows)
+            yield _json_rows(frame)
             opening = b","
     yield b"]" if opening == b"," else b"[]"
 
 
-def _json_rows(frame: pl.DataFrame) -> Iterator[bytes]:
-    file = _Blocks()
-    frame.write_ndjson(file)  # on every core, which write_json is not
-    while file.blocks:
-        lines = file.blocks.popleft()
-        yield (lines if file.blocks else lines[:-1]).replace(b"\n", b",")
-
-
-def _mixed_json_rows(frame: pl.DataFrame) -> bytes:
+def _json_rows(frame: pl.DataFrame) -> bytes:
+    frame = frame.with_columns(as_text(series) for series in frame if series.dtype == pl.Binary)
+    mixed = [series for series in frame if series.dtype == MIXED]
+    if not mixed:
+        lines = io.BytesIO()
+        frame.write_ndjson(lines)  # on every core, which write_json is not
+        return lines.getvalue()[:-1].replace(b"\n", b",")
     parts: list[pl.Series | pl.Expr] = []
     for series in frame:
         text = json_text(series)
