@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from obligor._rows import Floats
 from obligor._status import Status
 from obligor.bonds._price import bond_volatility
-from obligor.studies._regression import regressions
 
 MIN_RATE_CHANGES = 10
 
@@ -38,10 +37,12 @@ def fit_vasicek(rates: Floats, step: float) -> RateFit:
     if np.ptp(before) < 1e-12:
         return RateFit(Status.CONSTANT_SERIES)
     theta, rate_vol = float(np.nanmean(rates)), float(np.std(after - before, ddof=1)) / math.sqrt(step)
-    line = regressions(before, after)
-    slope, slope_error = float(line.slope[0]), float(line.slope_error[0])
+    before, after = before - before.mean(), after - after.mean()
+    variation = float(np.sum(before * before))
+    slope = float(np.sum(before * after)) / variation
     if not 0.0 < slope < 1.0:
         return RateFit(Status.NO_SOLUTION, theta, math.nan, rate_vol, slope)
+    slope_error = math.sqrt(float(np.sum((after - slope * before) ** 2)) / (len(before) - 2) / variation)
     return RateFit(Status.OK, theta, -math.log(slope) / step, rate_vol, slope, slope_error / (slope * step))
 
 
