@@ -18,7 +18,7 @@ def measure() -> Iterator[Result]:
         ("Leland-Toft calibration", debt, "leland_toft", 80),
         ("Leland calibration", debt, "leland", np.inf),
         # These rows can have several solutions, and are searched for all of them.
-        ("Leland-Toft calibration at 10 to 30 times leverage", bank_debt, "leland_toft", np.inf),
+        ("Leland-Toft calibration at 10 to 30 times leverage", bank_debt, "leland_toft", 80),
     ):
         work = partial(leland.calibrate, equity, equity_vol, principal, rate, model=model)
         if not np.all(work().status[rate > 0] == Status.OK):

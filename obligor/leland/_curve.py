@@ -109,6 +109,10 @@ def _may_hide_solutions(here: Place, there: Place, line: Linear, step: float) ->
     # The correction leaves an error of the order of its square, which must not be able to turn the sign.
     if 10.0 * distance(there.point, line.point) ** 2 * length(line.payout) > abs(there.excess):
         return True
+    z, _, nu = firm_at(here.point)
+    before, after = z + nu, line.firm[0] + line.firm[2]
+    if before * after < 0.0 and abs(after - before) > 4.0:  # from remote default to certain in one step
+        return True
     # A cubic has no more roots than its control polygon, whose legs are a third of the step; longer is a margin.
     leg = 0.45 * step
     first, last = here.excess < 0.0, there.excess < 0.0

@@ -119,7 +119,8 @@ def test_a_single_solution_is_not_flagged():
         (1.082, 0.036, 0.09, 0.055, 0.036, 0.063, 5.2, True),
         (0.585, 0.016, 0.0085, 0.077, 0.02, 0.13, 30, True),
         (1.136, 0.0057, 0.016, 0.087, 0.052, 0.13, 23, True),  # little debt, but a strong drift to the boundary
-        (0.412, 0.0038, 0.029, 0.11, 0.026, 0.19, 27, False),  # where default turns from remote to certain
+        (1.727, 0.036, 0.29, 0.012, 0.0067, 0.02, 5.7, True),  # where default turns from remote to certain
+        (0.412, 0.0038, 0.029, 0.11, 0.026, 0.19, 27, False),
         (1.507, 0.0062, 0.18, 0.031, 0.0046, 0.02, 14, False),
     ],
 )
