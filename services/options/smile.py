@@ -12,6 +12,7 @@ from schemas import options as schemas
 from schemas.base import Notice
 from services.checks import COMMON_REASONS
 from services.errors import InvalidInput
+from services.firms import high_rate_warnings
 from services.operations import Document, ObjectAnalysis
 from services.options.credit import EXPIRY_AFTER_MATURITY, IMPLIED_CREDIT
 from services.rows import calculate_one, raise_first, request_columns
@@ -34,6 +35,7 @@ _NO_SPOT = Notice(code="spot_assumed", message="spot is taken as 1, and every st
 def _smile(request: schemas.SmileRequest) -> Document:
     _check_parameters(request)
     request, warnings = (request, []) if request.atm_vol is None else _fitted(request)
+    warnings += [notice for notice in high_rate_warnings(rate=request.rate or 0.0) if notice not in warnings]
     smile = _pricer(request)
     anchors = smile(put_delta=[0.5, 0.25])
     status = {**request_columns(request), "status": anchors.status.max(keepdims=True)}
@@ -81,7 +83,7 @@ def _fitted(request: schemas.SmileRequest) -> tuple[schemas.SmileRequest, list[N
         sent = getattr(request, name)
         if sent is not None and not (name in names and math.isclose(sent, fit[name], rel_tol=1e-6)):
             raise InvalidInput(f"{name} is not what the volatilities give. Leave out it or them.", field=name)
-    return request.model_copy(update={name: fit[name] for name in names}), fit["warnings"]
+    return request.model_copy(update={name: fit[name] for name in names}), [Notice(**each) for each in fit["warnings"]]
 
 
 def _pricer(request: schemas.SmileRequest) -> Callable[..., options.Smile]:

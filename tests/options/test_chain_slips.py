@@ -75,6 +75,8 @@ def test_slips_of_unit_are_warned_of(post, client):
     assert "high_rate" in codes(post(PLAIN, rate=0.5, **DATED))
     anchored = {"model": "merton_anchored", "atm_vol": 0.5, "equity": 1, "debt": 1, "rate": 0.5}
     assert codes(client.post("/v1/options/implied-credit", json=anchored).json()) == ["high_rate"]
+    for firm in (anchored, {"asset_vol": 0.25, "pv_leverage": 0.5, "rate": 0.5}):
+        assert codes(client.post("/v1/options/smile", json=firm).json()) == ["high_rate"]
     smile = {"asset_vol": 0.25, "pv_leverage": 0.5, "strikes": [30, 40]}
     assert "spot_assumed" in codes(client.post("/v1/options/smile", json=smile).json())
 
