@@ -127,12 +127,14 @@ def test_several_processes_share_their_metrics_and_log_no_secret(tmp_path):
         os.kill(victim, signal.SIGKILL)
         until(lambda: log.read_text().count("Application startup complete") == 3)
         assert metric(client, "obligor_processes") == 2
-        assert metric(client, "obligor_requests_total", route=SINGLE) == len(ids)
+        counts = [metric(client, "obligor_requests_total", route=SINGLE, status=status) for status in ("200", "401")]
+        assert counts == [len(ids), 1]
     assert server.process.returncode == 0
     assert KEY not in log.read_text()
     assert "hunter2" not in log.read_text()
     lines = read_log(log)
-    assert sorted(line["request_id"] for line in lines if line.get("route") == SINGLE) == sorted(ids)
+    answered = [line for line in lines if line.get("route") == SINGLE and line["status"] != 401]
+    assert sorted(line["request_id"] for line in answered) == sorted(ids)
     assert {line["logger"] for line in lines if line.get("request_id") == "study"} == {
         "obligor.cache",
         "obligor.request",
