@@ -103,7 +103,7 @@ class LelandTermRequest(LelandTerms):
 
 
 class LelandTermStructure(_SolvedAssets):
-    leverage: Annotated[float, quantity(Unit.FRACTION, "Face value of debt over asset value")]
+    leverage: f.LeverageOut
     default_boundary: _Boundary
     recovery: _Recovery | None
     points: Annotated[list[TermPoint], label("One for each maturity")]

@@ -8,7 +8,6 @@ Method = Annotated[
     Literal["two_equation", "unlevered", "naive"],
     label("`two_equation` solves the model; `unlevered` and `naive` take assets as equity plus debt"),
 ]
-_Leverage = Annotated[float, quantity(Unit.FRACTION, "Face value of debt over asset value")]
 
 
 class MertonTerms(Inputs):
@@ -59,7 +58,7 @@ class MertonImpliedInputs(MertonTerms):
 class MertonCalibration(Answer):
     asset_value: f.AssetValueOut
     asset_vol: f.AssetVolOut
-    leverage: _Leverage
+    leverage: f.LeverageOut
     dd_risk_neutral: f.DdRiskNeutral | None
     dd_physical: f.DdPhysical | None
     pd_risk_neutral: f.PdRiskNeutral
@@ -120,7 +119,7 @@ class MertonTermRequest(MertonTerms, BalanceSheet):
 class MertonTermStructure(Answer):
     asset_value: f.AssetValueOut
     asset_vol: f.AssetVolOut
-    leverage: _Leverage
+    leverage: f.LeverageOut
     points: Annotated[list[TermPoint], label("One for each maturity")]
     inputs: Annotated[MertonTermRequest, label("The request, with defaults filled in")]
     warnings: f.Warnings

@@ -8,6 +8,7 @@ from schemas.base import Notice, Options
 from schemas.bonds import firm_inputs as schemas
 from services.bonds.terms import price_scale_warnings, refuse_matured, require_some, shared_value, with_coupon_dates
 from services.errors import InvalidInput
+from services.labels import look_alikes
 from services.operations import Document, TableAnalysis
 from services.tables import Table
 
@@ -74,7 +75,7 @@ def _firm_inputs(table: Table, _: Options) -> Document:
     return {
         "firms": firms.select(*schemas.IssuerInputs.model_fields),
         "ignored_columns": table.passed_through,
-        "warnings": [*price_scale_warnings(frame["price"]), *_warnings(firms)],
+        "warnings": [*price_scale_warnings(frame["price"]), *_warnings(firms), *look_alikes([table.frame["firm_id"]])],
     }
 
 

@@ -13,7 +13,8 @@ from services.checks import HIGHEST_LIKELY_RATE
 from services.errors import InvalidInput, TooLarge, suggestion
 from services.firms import HIGH_RATE, ONE_DEBT
 from services.histories.firms import ID_RULE, UNUSABLE_ID
-from services.tables import Limits, Reading, Table, Upload, read_table
+from services.labels import look_alikes
+from services.tables import Limits, Reading, Table, Upload, columns_found, read_table
 from services.validation import Query
 
 UPLOAD_LIMITS = Limits(2_000_000, 256 * 2**20, "Split it into several uploads.")
@@ -28,8 +29,8 @@ def read_observations(upload: Upload, query: Query, firm_id: str | None) -> tupl
     table = read_table(upload, reading, UPLOAD_LIMITS)
     figures = [name for name in OBSERVED_FIGURES if name in table.headers or name in reading.fills]
     if len(table) and not figures:
-        found = ", ".join(header[:60] for header in table.sent.columns[:50])
-        detail = f"No column holds a figure, such as equity. The columns found are: {found}. Use columns=equity:HEADER."
+        found = columns_found(table.sent.columns)
+        detail = f"No column holds a figure, such as equity. {found} Use columns=equity:HEADER."
         raise InvalidInput(detail, field="equity", code="missing_column")
     rows = table.frame.with_row_index("row")
     if firm_id is None:
@@ -69,7 +70,8 @@ def upload_warnings(rows: pl.DataFrame, table: Table) -> list[Notice]:
             ignored or "No column was read as equity or price. If one is, name it with columns=equity:HEADER.",
         ),
     }
-    return [Notice(code=code, message=message) for code, (applies, message) in warnings.items() if applies]
+    notices = [Notice(code=code, message=message) for code, (applies, message) in warnings.items() if applies]
+    return notices + look_alikes([rows["firm_id"]])
 
 
 def _one_row_a_date(rows: pl.DataFrame, figures: list[str]) -> tuple[pl.DataFrame, list[pl.DataFrame]]:

@@ -11,7 +11,7 @@ from schemas.base import Notice
 from schemas.options import ChainOptions
 from services.errors import InvalidInput, TooLarge
 from services.options.layouts import OCC_SYMBOL, SENT_ROW, title_date, title_spot
-from services.tables import Table
+from services.tables import Table, columns_found
 
 MAX_QUOTES = 5000  # of one expiry
 _TYPES = {"c": "call", "call": "call", "calls": "call", "p": "put", "put": "put", "puts": "put"}
@@ -114,12 +114,11 @@ def _require(table: Table, quotes: pl.DataFrame, *names: str) -> None:
         return
     if any(len(_faulty(table, name)) for name in names):
         table.require_valid()
-    first, found = names[0], ", ".join(name[:60] for name in table.sent.columns[:50] if name[:1] != "\x00")
+    first, found = names[0], columns_found([name for name in table.sent.columns if name[:1] != "\x00"])
     wanted = "a type of call or put" if first == "type" else " or ".join(names)
     advice = {"type": ", or add type=put if all are puts", "expiry": ", or add expiry=DATE if all share one"}
     raise InvalidInput(
-        f"No row has {wanted}. The columns found are: {found}. "
-        f"Name the column with columns={first}:HEADER{advice.get(first, '')}.",
+        f"No row has {wanted}. {found} Name the column with columns={first}:HEADER{advice.get(first, '')}.",
         field=first,
         code="missing_column",
     )

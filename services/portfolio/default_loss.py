@@ -10,10 +10,11 @@ from obligor import portfolio
 from schemas import portfolio as schemas
 from schemas.base import Notice
 from services.errors import InvalidInput
+from services.histograms import histogram
 from services.labels import look_alikes, refuse_total
 from services.operations import Document, TableAnalysis
 from services.portfolio.probabilities import default_probabilities
-from services.simulation import SizeLimit, histogram
+from services.simulation import SizeLimit
 from services.tables import Table
 from services.tables.reading import fold
 from services.upstream import Selection, prefer_outputs

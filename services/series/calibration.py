@@ -11,6 +11,7 @@ from schemas.series import SeriesCalibrateOptions, SeriesCalibration, SeriesFigu
 from services.checks import HIGHEST_LIKELY_RATE
 from services.errors import InvalidInput, TooLarge
 from services.firms import HIGH_RATE
+from services.labels import look_alikes
 from services.operations import Document, TableAnalysis
 from services.series.histories import equity_histories, has_gap
 from services.tables import Table
@@ -46,7 +47,10 @@ def _calibrate(table: Table, options: SeriesCalibrateOptions) -> Document:
         "returns_from": next((name for name in ("equity_return", "price") if table.has(name)), "equity"),
         "options": options,
         "ignored_columns": table.passed_through,
-        "warnings": _table_warnings(len(sent) - len(rows), timed=table.has("date") or bool(options.periods_per_year)),
+        "warnings": [
+            *_table_warnings(len(sent) - len(rows), timed=table.has("date") or bool(options.periods_per_year)),
+            *look_alikes([table.frame["firm_id"]]),
+        ],
     }
 
 

@@ -5,7 +5,7 @@ import polars as pl
 
 from services.errors import InvalidInput
 from services.firms import ONE_DEBT, default_point
-from services.tables import Table
+from services.tables import Table, columns_found
 
 _DEBTS = ("debt", "short_term_debt", "long_term_debt")
 
@@ -13,8 +13,8 @@ _DEBTS = ("debt", "short_term_debt", "long_term_debt")
 def require(table: Table, name: str, *, found: bool, instead: str = "") -> None:
     """Refuse a table that lacks an input whose cells may be blank, but not all of them."""
     if not found:
-        headers = ", ".join(header[:60] for header in table.sent.columns[:50]) or "none"
-        detail = f"No values for {name}{instead}. The columns found are: {headers}. Name it with columns={name}:HEADER."
+        headers = columns_found(table.sent.columns)
+        detail = f"No values for {name}{instead}. {headers} Name it with columns={name}:HEADER."
         raise InvalidInput(detail, field=name, code="missing_column")
 
 

@@ -9,9 +9,10 @@ from obligor import studies
 from schemas.base import Notice
 from schemas.studies import frequency as schemas
 from services.checks import COMMON_REASONS
+from services.histograms import histogram
 from services.operations import Document, ObjectAnalysis
 from services.rows import raise_first
-from services.simulation import SizeLimit, histogram
+from services.simulation import SizeLimit
 
 _NAME = "studies/default-frequency"
 _ECONOMIES = SizeLimit(_NAME, "simulations", "economies", direct=200_000, job=5 * 10**6)

@@ -7,7 +7,7 @@ cells, `survey` settles the `Layout` from all of them, and `bind` turns a piece 
 from services.tables.formats import DIRECT_LIMITS, JOB_LIMITS, Format, Limits, Upload, negotiate
 from services.tables.layout import Layout, survey
 from services.tables.read import read_pieces, read_table
-from services.tables.reading import Reading
+from services.tables.reading import Reading, columns_found
 from services.tables.table import Table, bind
 from services.tables.write import write_pieces
 
@@ -21,6 +21,7 @@ __all__ = [
     "Table",
     "Upload",
     "bind",
+    "columns_found",
     "negotiate",
     "read_pieces",
     "read_table",

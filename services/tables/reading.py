@@ -96,7 +96,7 @@ class Reading:
         missing = [c.name for c in self.columns.values() if c.required and c.name not in {*matched, *self.fills}]
         if missing:
             detail = (
-                f"No column for {', '.join(missing)}. {_found(headers)} Name the column with "
+                f"No column for {', '.join(missing)}. {columns_found(headers)} Name the column with "
                 f"columns={missing[0]}:HEADER, or give one value for all rows with {missing[0]}=VALUE."
             )
             errors = [FieldError(field=name, message=f"The table has no column for {name}.") for name in missing]
@@ -183,11 +183,11 @@ def _parse_columns_option(text: str, columns: Mapping[str, Column]) -> dict[str,
 def _find(wanted: str, headers: Sequence[str], name: str) -> str:
     found = [wanted] if wanted in headers else [header for header in headers if fold(header) == fold(wanted)]
     if len(found) != 1:
-        detail = f"No one column is called {wanted[:100]}, as the columns option has it. {_found(headers)}"
+        detail = f"No one column is called {wanted[:100]}, as the columns option has it. {columns_found(headers)}"
         raise InvalidInput(detail, field=name, code="missing_column")
     return found[0]
 
 
-def _found(headers: Sequence[str]) -> str:
+def columns_found(headers: Sequence[str]) -> str:
     shown = ", ".join(header[:60] for header in headers[:50]) or "none"
     return f"The columns found are: {shown}{', ...' if len(headers) > 50 else ''}."

@@ -100,3 +100,8 @@ def test_a_recovery_above_the_riskless_price_is_warned_of(client):
     answer = client.post("/v1/bonds/volatility", json={**firm, "maturity": 30, "coupon": 0.01}).json()
     assert answer["price"] > answer["riskless_price"]
     assert codes(answer) == {"negative_spread"}
+
+
+def test_firm_inputs_warn_of_a_firm_spelt_two_ways(post_table):
+    answer = post_table("bonds/firm-inputs", ISSUES.with_columns(firm_id=pl.Series(["Alder Inc", "ALDER INC."])))
+    assert (len(answer["firms"]), codes(answer)) == (2, {"similar_labels"})

@@ -145,3 +145,8 @@ def test_columns_that_are_not_stored_are_noticed(api):
     assert "Did you mean equity_vol?" in report["warnings"][0]["message"]
     assert refused(send(api, "firm_id,date,close\nA,2020-01-02,1"))["code"] == "missing_column"
     assert counts(ok(api.post("/v1/observations", json=[]))) == counts(upload(api, "firm_id,date,equity\n")) == [0] * 4
+
+
+def test_ids_that_look_alike_get_a_warning(api):
+    body = "firm_id,date,equity\nACME,2024-01-02,5\nacme.,2024-01-03,6\n"
+    assert codes(ok(api.post("/v1/observations", content=body))) == ["similar_labels"]

@@ -218,3 +218,7 @@ def test_a_series_that_cannot_be_tested_is_refused(revert, table, options, code,
 
 def test_a_long_simulation_is_sent_to_a_job(revert):
     assert "/v1/jobs/" in revert(volatility(2000), 413, simulations=200_000)["detail"]
+
+
+def test_a_firm_spelt_two_ways_is_warned_of(calibrate):
+    assert codes(calibrate(pd.concat([history(), history(2, firm_id="a.")]))) == ["similar_labels"]
