@@ -7,17 +7,20 @@ from contextlib import ExitStack
 from urllib.parse import urlsplit
 
 
-def post(url: str, route: str, body: bytes, media_type: str) -> bytes:
+def post(url: str, route: str, body: bytes, media_type: str) -> None:
+    """Receives the whole answer into one small buffer, as keeping 200 MB would time the client's page faults."""
     connection = http.client.HTTPConnection(urlsplit(url).netloc)
     try:
         connection.request("POST", route, body, {"Content-Type": media_type, "Accept": media_type})
         response = connection.getresponse()
-        answer = response.read()
+        assert response.status == 200, response.read(300)
+        buffer = bytearray(2**20)
+        while response.readinto(buffer):
+            pass
+        assert not response.length, "The answer was cut short"
     finally:
         connection.close()
-    assert response.status == 200, answer[:300]
     assert response.getheader("X-Rows-Failed", "0") == "0"
-    return answer
 
 
 def calls_per_second(url: str, route: str, body: bytes, connections: int = 8, rounds: int = 500) -> float:

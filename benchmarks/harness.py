@@ -67,18 +67,21 @@ def firms(count: int) -> pl.DataFrame:
     return pl.DataFrame(numbers).select(pl.format("F{}", pl.int_range(count)).alias("firm_id"), pl.all())
 
 
-def merton_calibration_seconds() -> float:
-    """The cost of one firm in a large batch on one thread: the yardstick of the other models."""
+def beside_calibration(work: Callable[[], object], rows: int) -> tuple[float, float]:
+    """Seconds on one thread for one of the `rows` of `work`, and for one Merton firm in a large batch.
+
+    The two take turns, as a shared machine's speed drifts from one second to the next.
+    """
     columns = [series.to_numpy() for series in firms(100_000).drop("firm_id")]
     with one_thread():
-        return best_seconds(lambda: merton.calibrate(*columns), 9) / 100_000
+        turns = [(best_seconds(work, 2), best_seconds(lambda: merton.calibrate(*columns), 3)) for _ in range(8)]
+    work_seconds, batch_seconds = np.min(turns, axis=0)
+    return work_seconds / rows, batch_seconds / 100_000
 
 
 def in_calibrations(measure: str, work: Callable[[], object], rows: int, at_most: float) -> Result:
-    """The cost of one of the `rows` that `work` computes on one thread, in Merton calibrations."""
-    with one_thread():
-        each = best_seconds(work) / rows
-    yardstick = merton_calibration_seconds()
+    """The cost of one of the `rows` that `work` computes, in Merton calibrations."""
+    each, yardstick = beside_calibration(work, rows)
     times = f"{each * 1e6:.2f} µs against {yardstick * 1e6:.3f} µs"
     return Result(f"{measure}, in Merton calibrations", each / yardstick, at_most=at_most, times=times)
 

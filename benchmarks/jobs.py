@@ -34,7 +34,7 @@ def two_workers() -> Result:
 
         def best_with(workers: int) -> float:
             until(lambda: redis.listeners() == workers)
-            jobs = [_done(client, submit(client, "options/implied-credit", content=table)) for _ in range(3)]
+            jobs = [_done(client, submit(client, "options/implied-credit", content=table)) for _ in range(6)]
             return min(map(_seconds, jobs[1:]))  # the first loads the kernel
 
         with live_worker("--concurrency", "1", threads=1, **settings):

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from benchmarks._client import calls_per_second, post
-from benchmarks.harness import Result, best_seconds, firms, merton_calibration_seconds, peak_gib
+from benchmarks.harness import Result, beside_calibration, best_seconds, firms, peak_gib
 from tests.servers import free_port, live_server, running, wait_for
 
 ROUTE = "/v1/merton/calibrate"
@@ -55,7 +55,7 @@ def _kernel() -> Result:
         d1 = (np.log(assets / debt) + rate * maturity) / w + w / 2
         return assets * ndtr(d1) - debt * np.exp(-rate * maturity) * ndtr(d1 - w)
 
-    ours, theirs = merton_calibration_seconds(), best_seconds(pricing_pass, 9) / FIRMS
+    theirs, ours = beside_calibration(pricing_pass, FIRMS)
     times = f"{ours * 1e9:.0f} ns against {theirs * 1e9:.0f} ns a firm"
     return Result("Merton kernel on one thread, against a NumPy pricing pass", ours / theirs, at_most=3, times=times)
 
