@@ -111,6 +111,13 @@ def mills(x: float) -> float:
     return _polynomial(_MILLS, 1.0 - 2.0 * _MILLS_SCALE / (x + _MILLS_SCALE)) / (1.0 + x)
 
 
+@inline
+def cdf_from_pdf(x: float, density: float) -> float:
+    """N(x), where the caller already has φ(x)."""
+    tail = density * mills(abs(x))
+    return tail if x < 0.0 else 1.0 - tail
+
+
 @jit
 def normal(x: Floats) -> tuple[Floats, Floats]:
     """φ and N of each x."""
@@ -118,6 +125,5 @@ def normal(x: Floats) -> tuple[Floats, Floats]:
     for k in range(len(x)):
         density[k] = pdf(x[k])
     for k in range(len(x)):
-        tail = density[k] * mills(abs(x[k]))
-        probability[k] = tail if x[k] < 0.0 else 1.0 - tail
+        probability[k] = cdf_from_pdf(x[k], density[k])
     return density, probability

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from obligor._jit import jit
 from obligor._normal import cdf
 from obligor._rows import Floats, Rows, Statuses, run_rows
-from obligor._simd import mills, pdf
+from obligor._simd import cdf_from_pdf, pdf
 from obligor._status import Status
 from obligor.ecr._betas import BP, BUILT_IN, Alphas
 from obligor.ecr._bond import Bond, BondTerms, bond_inputs, duration_at, read_bond
@@ -143,8 +143,7 @@ def _integral_above(spreads: Floats, falls: Floats, centre: float, width: float)
     """Gauss's sum over a step's nodes of the spread times the chance of ending above it. It overwrites `spreads`."""
     for j in range(len(spreads)):
         score = (centre - falls[j]) / width
-        tail = pdf(score) * mills(abs(score))
-        spreads[j] *= WEIGHTS[j] * (tail if score < 0.0 else 1.0 - tail)
+        spreads[j] *= WEIGHTS[j] * cdf_from_pdf(score, pdf(score))
     total = 0.0
     for j in range(ORDER):
         total += spreads[j]

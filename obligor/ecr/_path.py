@@ -50,7 +50,6 @@ class Step(NamedTuple):
     start: Point
     end: Point
     length: float  # in t: negative towards tighter spreads
-    rise: float  # in w
 
 
 @jit
@@ -81,8 +80,8 @@ def take_step(bond: Bond, start: Point, length: float, most_rise: float, work: F
         else:
             # The slope only sizes the next step, so that of the last node will do.
             t, slope = start.t + length, 2.0 * work[_VALUES + ORDER - 1] / length
-            return Step(start, Point(t, start.w + rise, bond.spread * math.exp(t), slope), length, rise)
-    return Step(start, Point(math.nan, math.nan, math.nan, math.nan), math.nan, math.nan)
+            return Step(start, Point(t, start.w + rise, bond.spread * math.exp(t), slope), length)
+    return Step(start, Point(math.nan, math.nan, math.nan, math.nan), math.nan)
 
 
 @jit
