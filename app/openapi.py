@@ -56,7 +56,7 @@ def operation_request(operation: Operation, *, table: bool = True) -> Json:
     if table:
         flat = {name: value for name, value in operation.example.items() if name in operation.inputs.model_fields}
         return table_request(operation.inputs, [{"firm_id": "EXAMPLE", **flat}])
-    return object_request(operation.single.inputs if operation.single else operation.inputs, operation.example)
+    return object_request(operation.single_inputs, operation.example)
 
 
 def object_request(model: type[BaseModel], example: Mapping[str, Any]) -> Json:

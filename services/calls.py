@@ -14,8 +14,7 @@ MAX_OBJECT_BYTES = 16 * 2**20
 
 
 def call_single(calculation: RowCalculation, body: bytes, query: Query) -> bytes:
-    model = calculation.single.inputs if calculation.single else calculation.inputs
-    return to_json(calculate_one(calculation, parse_request(model, body, query)))
+    return to_json(calculate_one(calculation, parse_request(calculation.single_inputs, body, query)))
 
 
 def call_batch(

@@ -46,6 +46,10 @@ class RowCalculation(_Operation):
     derived_defaults: Mapping[str, Callable[[Columns], Any]] = field(default_factory=dict)
     single: SingleExtras | None = None
 
+    @property
+    def single_inputs(self) -> type[Inputs]:
+        return self.single.inputs if self.single else self.inputs
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class TableAnalysis(_Operation):

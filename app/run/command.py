@@ -95,7 +95,7 @@ def _run(
 
 
 def _is_single(calculation: RowCalculation, source: IO[bytes]) -> bool:
-    model = calculation.single.inputs if calculation.single else calculation.inputs
+    model = calculation.single_inputs
     return is_one_row(Upload(source).head(MAX_OBJECT_BYTES), model.model_fields.keys() - columns_of(model))
 
 

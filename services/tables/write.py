@@ -59,8 +59,7 @@ def _json(frames: Iterable[pl.DataFrame]) -> Iterator[bytes]:
 
 def _json_rows(frame: pl.DataFrame) -> bytes:
     frame = frame.with_columns(as_text(series) for series in frame if series.dtype == pl.Binary)
-    mixed = [series for series in frame if series.dtype == MIXED]
-    if not mixed:
+    if MIXED not in frame.dtypes:
         lines = io.BytesIO()
         frame.write_ndjson(lines)  # on every core, which write_json is not
         return lines.getvalue()[:-1].replace(b"\n", b",")
