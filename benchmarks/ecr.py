@@ -7,9 +7,9 @@ import polars as pl
 
 from benchmarks.harness import Result, best_seconds, in_calibrations
 from obligor import ecr
-from services.calls import call_analysis
-from services.ecr import FIT, PORTFOLIO_RISK
-from services.operations import Analysis
+from services.models.ecr import FIT, PORTFOLIO_RISK
+from services.operations.calls import call_analysis
+from services.operations.declarations import Analysis
 from services.tables import Format, Upload
 
 _BONDS = 20_000

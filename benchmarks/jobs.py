@@ -14,8 +14,8 @@ import polars as pl
 
 from benchmarks.harness import Result, firms, peak_gib
 from services.tables import JOB_LIMITS, Format
-from tests.drills.rig import Postgres, Redis, live_worker, started
-from tests.jobs.following import FINAL, report, submit, until
+from tests.drills.processes import Postgres, Redis, live_worker, started
+from tests.jobs.polling import FINAL, report, submit, until
 from tests.servers import live_server
 
 QUOTES = 400_000

@@ -11,8 +11,8 @@ from scipy.special import ndtri
 
 from benchmarks.harness import Result, best_seconds, one_thread, peak_gib
 from obligor import portfolio
-from services.calls import call_analysis
 from services.catalog import OPERATIONS
+from services.operations.calls import call_analysis
 from services.tables import Format, Upload
 
 NAMES, SCENARIOS = 10_000, 100_000

@@ -8,8 +8,8 @@ from scipy import stats
 
 from benchmarks.harness import Result, best_seconds, one_thread
 from obligor import studies
-from services.calls import call_analysis
 from services.catalog import OPERATIONS
+from services.operations.calls import call_analysis
 from services.tables import Format, Upload
 
 FIRMS = DAYS = 1000

@@ -3,15 +3,15 @@ from typing import Annotated, Literal
 from schemas import fields as f
 from schemas.base import Answer, Options, Unit, label, quantity
 from schemas.merton import BalanceSheet, Method
+from schemas.row_selection import RowWithStatus, TableAnswer
 from schemas.simulation import MAX_COUNT, Histogram
-from schemas.upstream import TableAnswer, UpstreamRow
 
 Measure = Literal["physical", "risk_neutral"]
 _Probability = Annotated[float | None, quantity(Unit.FRACTION, "Default probability to the horizon", ge=0, le=1)]
 _Error = Annotated[float, quantity(Unit.MONEY, "One standard error of the simulation")]
 
 
-class _Holding(UpstreamRow):
+class _Holding(RowWithStatus):
     firm_id: Annotated[
         str | None,
         label(

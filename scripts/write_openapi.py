@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from app.server import create_app
+from app.api.application import create_app
 from app.settings import Settings
 
 COMMITTED = Path(__file__).parent.parent / "docs" / "openapi.json"

@@ -2,9 +2,9 @@
 
 import orjson
 
-from services import bonds, ecr, leland, merton, options, portfolio, series, studies
-from services.calls import call_analysis, call_batch, call_single
-from services.operations import Operation, RowCalculation, TableAnalysis
+from services.models import bonds, ecr, leland, merton, options, portfolio, series, studies
+from services.operations.calls import call_analysis, call_batch, call_single
+from services.operations.declarations import Operation, RowCalculation, TableAnalysis
 from services.tables import Format, Upload
 
 OPERATIONS: dict[str, Operation] = {

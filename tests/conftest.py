@@ -4,7 +4,7 @@ import pytest
 from fastapi.testclient import TestClient
 from hypothesis import HealthCheck, settings
 
-from app.server import create_app
+from app.api.application import create_app
 from app.settings import Settings
 from app.warmup import Warmup
 

@@ -4,7 +4,7 @@ import jsonschema_rs
 import pytest
 
 from services.catalog import OPERATIONS, as_option
-from services.operations import RowCalculation, TableAnalysis
+from services.operations.declarations import RowCalculation, TableAnalysis
 
 ROW_CALCULATIONS = [name for name, operation in OPERATIONS.items() if isinstance(operation, RowCalculation)]
 
@@ -47,7 +47,7 @@ def test_an_empty_table_gives_an_empty_table(client, name):
 
 @pytest.mark.parametrize("name", ROW_CALCULATIONS)
 def test_every_number_states_its_unit(name):
-    from services.columns import columns_of
+    from services.inputs.columns import columns_of
 
     calculation = OPERATIONS[name]
     columns = [*columns_of(calculation.inputs).values(), *columns_of(calculation.outputs).values()]

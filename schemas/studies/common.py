@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from schemas import fields as f
 from schemas.base import COMMA_SEPARATED, Answer, Options, Unit, label, quantity
-from schemas.upstream import UpstreamRow
+from schemas.row_selection import RowWithStatus
 
 Period = Annotated[
     Literal["none", "year", "half_year", "quarter", "month"], label("The calendar periods to split dated rows into")
@@ -22,7 +22,7 @@ MarketSpreadBp = Annotated[
 ]
 
 
-class Trade(UpstreamRow):
+class Trade(RowWithStatus):
     rating: Annotated[
         str | None,
         label(

@@ -2,8 +2,8 @@ from typing import Annotated
 
 from schemas import fields as f
 from schemas.base import Answer, Unit, label, quantity
+from schemas.row_selection import TableAnswer
 from schemas.studies.common import Bucket, BucketOptions, Period, Trade
-from schemas.upstream import TableAnswer
 
 _MeanSpread = Annotated[float | None, quantity(Unit.BP, "The mean of the firms' model spreads")]
 _MeanPd = Annotated[float | None, quantity(Unit.FRACTION, "The mean of the firms' default probabilities")]

@@ -3,8 +3,8 @@ from typing import Annotated
 
 from schemas import fields as f
 from schemas.base import Answer, Options, Unit, label, quantity
+from schemas.row_selection import RowWithStatus, TableAnswer
 from schemas.studies.common import MarketSpreadBp, Observations
-from schemas.upstream import TableAnswer, UpstreamRow
 
 _Correlation = Annotated[float, quantity(Unit.NUMBER, "A rank correlation")]
 _Constant = Annotated[float | None, quantity(Unit.BP, "The constant")]
@@ -12,7 +12,7 @@ _Slope = Annotated[float | None, quantity(Unit.NUMBER, "Basis points of market s
 _RSquared = Annotated[float | None, quantity(Unit.FRACTION, "The share of the market's variance explained")]
 
 
-class RankedRow(UpstreamRow):
+class RankedRow(RowWithStatus):
     market_spread_bp: MarketSpreadBp
     model_score: Annotated[
         float,

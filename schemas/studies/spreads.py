@@ -2,9 +2,9 @@ from typing import Annotated
 
 from schemas import fields as f
 from schemas.base import Answer, Unit, label, quantity
+from schemas.row_selection import TableAnswer
 from schemas.simulation import MAX_COUNT
 from schemas.studies.common import Bucket, BucketOptions, MarketSpreadBp, Observations, Period, Trade
-from schemas.upstream import TableAnswer
 
 _Quantile = Annotated[float, quantity(Unit.BP, "A volume-weighted quantile")]
 

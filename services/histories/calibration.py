@@ -12,8 +12,8 @@ from db.database import Database
 from db.firms import Firm
 from obligor import __version__
 from schemas import histories as schemas
-from services.histories.doubts import input_warnings
 from services.histories.firms import instant_after, latest_results, require_firm
+from services.histories.input_warnings import input_warnings
 from services.histories.inputs import daily_inputs
 from services.histories.models import calculate
 from services.histories.settings import TRAILING_FITS, Settings, settings_of

@@ -13,7 +13,7 @@ from db.database import Database
 from db.firms import Firm
 from schemas import histories as schemas
 from schemas.observations import LONGEST_ID
-from services.errors import InvalidInput, NotFound
+from services.inputs.errors import InvalidInput, NotFound
 
 # A URL cannot name . or .., and a table's reader strips the spaces around a cell.
 UNUSABLE_ID = rf"{schemas.CONTROL_CHARACTER}|^\.{{0,2}}$|^\s|\s$"

@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 
 from obligor import series
-from services.firms import default_point
 from services.histories.settings import Settings, terms_of
+from services.models.common.firm_checks import default_point
 
 EQUITY = pl.coalesce("equity", pl.col("price") * pl.col("shares").forward_fill())
 # The returns in about a year, by the most days between dates: daily, weekly, fortnightly, and anything sparser.

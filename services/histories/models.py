@@ -11,17 +11,17 @@ from schemas.leland import LelandCalibration
 from schemas.merton import MertonCalibration
 from schemas.observations import MERTON_TERMS
 from schemas.series import SeriesFigures
-from services import leland, merton
-from services.checks import COMMON_REASONS, HIGHEST_LIKELY_RATE
-from services.columns import Column, columns_of
-from services.firms import HIGH_RATE
-from services.histories.doubts import age_warnings
+from services.histories.input_warnings import age_warnings
 from services.histories.inputs import trailing
 from services.histories.settings import LELAND_MODELS, TRAILING_FITS, Settings, terms_of
-from services.operations import RowCalculation
-from services.rows import calculate_columns
+from services.inputs.checks import COMMON_REASONS, HIGHEST_LIKELY_RATE
+from services.inputs.columns import Column, columns_of
+from services.models import leland, merton
+from services.models.common.firm_checks import HIGH_RATE
+from services.operations.declarations import RowCalculation
+from services.operations.row_runner import calculate_columns
 from services.tables import Reading, bind, survey
-from services.tables.pieces import Piece
+from services.tables.raw_cells import RawCells
 
 INPUTS = ("equity", "equity_vol", "debt", "rate")
 
@@ -74,7 +74,7 @@ def calculate(rows: pl.DataFrame, model: str, settings: Settings) -> pl.DataFram
 def _solve_dates(rows: pl.DataFrame, model: str, calculation: RowCalculation, query: dict[str, str]) -> pl.DataFrame:
     """The row calculation, with the checks, numbers and warnings of its own route."""
     reading = Reading.of(calculation.inputs, query)
-    piece = Piece(rows.select(*INPUTS, *terms_of(model)), "typed")
+    piece = RawCells(rows.select(*INPUTS, *terms_of(model)), "typed")
     found = calculate_columns(calculation, bind(piece.cells, survey([piece], reading), reading))
     # Those rows have failed for want of an input; this is the reason behind it.
     cause = rows.select(pl.when(pl.col("equity") == 0).then(Status.NON_POSITIVE_VALUE.value).otherwise("vol_status"))
@@ -94,11 +94,11 @@ def _fit_windows(rows: pl.DataFrame, model: str, settings: Settings) -> pl.DataF
     inputs: dict[str, Any] = {name: rows[name].to_numpy() for name in ("debt", "rate", *MERTON_TERMS)}
     fit = trailing(series.calibrate, rows, settings, method=model, hold_debt=settings["hold_debt"], **inputs)
     status, message = _in_words(fit["status"])
-    doubts = {
+    cautions = {
         "The standard error is over a quarter of asset_vol.": pl.col("asset_vol_se") > 0.25 * pl.col("asset_vol"),
         HIGH_RATE.message: pl.lit(rows["rate"]) > HIGHEST_LIKELY_RATE,
     }
-    warnings = _joined(*(pl.when(applies).then(pl.lit(text)) for text, applies in doubts.items()))
+    warnings = _joined(*(pl.when(applies).then(pl.lit(text)) for text, applies in cautions.items()))
     return fit.with_columns(status=status, message=pl.coalesce(message, warnings))
 
 

@@ -10,11 +10,11 @@ from db import firms, observations
 from db.database import Database
 from db.tables import OBSERVED_FIGURES
 from schemas.histories import DateRange, ObservationOptions, PastOptions
-from services.errors import InvalidInput
 from services.histories.firms import instant_after, require_firm
 from services.histories.uploads import read_observations, upload_warnings
+from services.inputs.errors import InvalidInput
+from services.inputs.validation import Query
 from services.tables import Upload
-from services.validation import Query
 
 _OUTCOMES = ("added", "extended", "restated", "unchanged")
 _DEBTS = ("debt", "short_term_debt", "long_term_debt")

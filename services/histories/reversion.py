@@ -8,9 +8,9 @@ from db.database import Database
 from schemas.base import Notice
 from schemas.histories import ReversionOptions
 from schemas.series import MeanReversionOptions
-from services.errors import Conflict, InvalidInput
 from services.histories.history import read_history
-from services.series.reversion import reversion_test
+from services.inputs.errors import Conflict, InvalidInput
+from services.models.series.reversion import reversion_test
 
 _PERIODS = {"date": "1d", "week": "1w", "month": "1mo", "quarter": "1q", "year": "1y"}
 _VOLATILITIES = ("asset_vol", "equity_vol")

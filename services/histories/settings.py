@@ -8,8 +8,8 @@ from schemas.leland import LelandCalibrateInputs
 from schemas.merton import MertonTerms
 from schemas.observations import LELAND_TERMS, MERTON_TERMS
 from schemas.problem import FieldError
-from services.errors import InvalidInput
-from services.validation import Query, check_option_names, parse_options
+from services.inputs.errors import InvalidInput
+from services.inputs.validation import Query, check_option_names, parse_options
 
 Settings = Mapping[str, Any]
 

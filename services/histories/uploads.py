@@ -9,13 +9,13 @@ from db.observations import HAS_FIGURES
 from db.tables import OBSERVED_FIGURES
 from schemas.base import Notice
 from schemas.observations import ObservationOfAnyFirm, ObservationOfOwnFirm
-from services.checks import HIGHEST_LIKELY_RATE
-from services.errors import InvalidInput, TooLarge, suggestion
-from services.firms import HIGH_RATE, ONE_DEBT
 from services.histories.firms import ID_RULE, UNUSABLE_ID
-from services.labels import look_alikes
+from services.inputs.checks import HIGHEST_LIKELY_RATE
+from services.inputs.errors import InvalidInput, TooLarge, suggestion
+from services.inputs.validation import Query
+from services.models.common.firm_checks import HIGH_RATE, ONE_DEBT
 from services.tables import Limits, Reading, Table, Upload, columns_found, read_table
-from services.validation import Query
+from services.tables.label_checks import look_alikes
 
 UPLOAD_LIMITS = Limits(2_000_000, 256 * 2**20, "Split it into several uploads.")
 MAX_FIRMS = 100_000

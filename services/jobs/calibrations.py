@@ -7,12 +7,12 @@ import polars as pl
 
 from db.database import Database
 from schemas.histories import CalibrationOptions, LatestResult
-from services.columns import columns_of
-from services.errors import InvalidInput, NotFound
 from services.histories import calibrate_firm, calibration_options, firm_ids
+from services.inputs.columns import columns_of
+from services.inputs.errors import InvalidInput, NotFound
+from services.inputs.validation import Query
 from services.jobs.prepare import AIMED_CHUNKS, Prepared
-from services.jobs.stored import Plan, pack
-from services.validation import Query
+from services.jobs.storage_format import Plan, pack
 
 MOST_FIRMS = 25  # in a chunk
 

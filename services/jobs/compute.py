@@ -8,12 +8,12 @@ from db.database import Database
 from db.jobs import parts
 from db.jobs.leases import Lease, Outcome
 from db.jobs.tables import Role
-from services.calls import call_analysis, reading_for
 from services.catalog import OPERATIONS
 from services.jobs.calibrations import calibrate
-from services.jobs.stored import Plan, Summary, pack, unpack
-from services.operations import Analysis, RowCalculation
-from services.rows import calculate_table
+from services.jobs.storage_format import Plan, Summary, pack, unpack
+from services.operations.calls import call_analysis, reading_for
+from services.operations.declarations import Analysis, RowCalculation
+from services.operations.row_runner import calculate_table
 from services.tables import JOB_LIMITS, Layout, Upload, bind
 from services.tables.formats import spool
 

@@ -8,15 +8,15 @@ from typing import IO
 
 import polars as pl
 
-from services.calls import reading_for
-from services.jobs.shape import check_shape
-from services.jobs.stored import Plan, pack, unpack
-from services.operations import Operation, RowCalculation
-from services.tables import JOB_LIMITS, Layout, Upload, read_pieces, survey
+from services.inputs.validation import Query
+from services.jobs.precheck import check_shape
+from services.jobs.storage_format import Plan, pack, unpack
+from services.operations.calls import reading_for
+from services.operations.declarations import Operation, RowCalculation
+from services.tables import JOB_LIMITS, Layout, Upload, read_raw_cells, survey
 from services.tables.formats import new_spool
 from services.tables.layout import conform
-from services.tables.pieces import Piece
-from services.validation import Query
+from services.tables.raw_cells import RawCells
 
 # Enough chunks to share and to show progress, each large enough to be worth its two transactions.
 AIMED_CHUNKS = 40
@@ -46,7 +46,7 @@ def _prepare_rows(calculation: RowCalculation, upload: Upload, query: Query) -> 
     file = new_spool()
     sizes: list[tuple[int, int]] = []  # in rows and in bytes
 
-    def set_aside(piece: Piece) -> Piece:
+    def set_aside(piece: RawCells) -> RawCells:
         for cells in _evenly(piece.cells, MOST_ROWS):
             sizes.append((len(cells), file.write(pack(cells).getbuffer())))
         return piece
@@ -57,7 +57,7 @@ def _prepare_rows(calculation: RowCalculation, upload: Upload, query: Query) -> 
             yield from ((rows, file.read(size)) for rows, size in sizes)
 
     try:
-        layout = survey(map(set_aside, read_pieces(upload, reading, JOB_LIMITS)), reading)
+        layout = survey(map(set_aside, read_raw_cells(upload, reading, JOB_LIMITS)), reading)
     except BaseException:
         file.close()
         raise

@@ -6,9 +6,9 @@ from db.database import Database
 from db.jobs import parts, records
 from db.jobs.records import StoredJob
 from db.jobs.tables import Role, State
-from services.errors import Conflict, NotAcceptable
-from services.jobs.stored import Summary, unpack
-from services.tables import Format, write_pieces
+from services.inputs.errors import Conflict, NotAcceptable
+from services.jobs.storage_format import Summary, unpack
+from services.tables import Format, write_table
 from services.tables.write import XLSX_MAX_ROWS
 
 
@@ -28,7 +28,7 @@ def table(database: Database, job: StoredJob, format: Format) -> Iterator[bytes]
     if format == Format.XLSX and (job.rows or 0) > XLSX_MAX_ROWS:  # the writer would take minutes to find out
         raise NotAcceptable(f"A sheet holds {XLSX_MAX_ROWS:,} rows. Ask for CSV or Parquet.")
     contents = (b"".join(parts.read(database, job.job_id, Role.RESULT, position)) for position in range(job.chunks))
-    return write_pieces(map(unpack, contents), format)
+    return write_table(map(unpack, contents), format)
 
 
 def summary(database: Database, job: StoredJob) -> Summary:

@@ -10,13 +10,13 @@ import polars as pl
 
 from db.database import Database, DatabaseUnavailable, DatabaseUnusable
 from db.jobs import leases, records
+from db.jobs.cleanup import clean_up
 from db.jobs.leases import Lease, Outcome
 from db.jobs.parts import PartsGone
 from db.jobs.tables import State
-from db.jobs.tidy import tidy
-from services.errors import Conflict, ObligorError
+from services.inputs.errors import Conflict, ObligorError
 from services.jobs.compute import compute
-from services.jobs.stored import RELEASE, problem_of
+from services.jobs.storage_format import RELEASE, problem_of
 
 MAX_ATTEMPTS = 4
 
@@ -29,7 +29,7 @@ class Timing:
 
     lease: float = 15  # renewed five times as often
     look: float = 1  # for chunks that nobody announced, or whose lease has lapsed
-    tidy: float = 5
+    cleanup: float = 5
     retry: float = 1  # doubled after each failure
     grace: float = 10  # for running chunks, at shutdown
 
@@ -52,7 +52,7 @@ class Runner:
         self._chores: list[threading.Thread] = []
 
     def start(self) -> None:
-        self._repeat(lambda: tidy(self._database, self._stopping.is_set), self._timing.tidy, self._stopping)
+        self._repeat(lambda: clean_up(self._database, self._stopping.is_set), self._timing.cleanup, self._stopping)
         if self._slots:
             self._repeat(self._look, self._timing.look, self._stopping)
             self._repeat(self._renew, self._timing.lease / 5, self._stopped)

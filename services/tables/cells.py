@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from services.columns import Column
+from services.inputs.columns import Column
 from services.tables.dates import parse_dates
 from services.tables.layout import Layout, written_numbers
 from services.tables.numbers import is_missing, parse_numbers
-from services.tables.pieces import MIXED, as_text, json_text
+from services.tables.raw_cells import MIXED, as_text, json_text
 from services.tables.reading import Reading, fold
 
 DTYPES: dict[str, pl.DataType] = {

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 import polars as pl
 
-from services.tables.pieces import MIXED, as_text
+from services.tables.raw_cells import MIXED, as_text
 
 _SIGNS = {
     "$": ("USD", "CAD", "AUD", "NZD", "HKD", "SGD", "BRL", "MXN"),

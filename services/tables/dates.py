@@ -10,7 +10,7 @@ from typing import Literal
 
 import polars as pl
 
-from services.errors import AmbiguousTable
+from services.inputs.errors import AmbiguousTable
 
 Order = Literal["dmy", "mdy"]
 

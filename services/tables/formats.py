@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import IO
 
-from services.errors import NotAcceptable, TooLarge, UnreadableTable, UnsupportedMedia
+from services.inputs.errors import NotAcceptable, TooLarge, UnreadableTable, UnsupportedMedia
 
 BLOCK_BYTES = 2**20
 MAX_COLUMNS = 1000

@@ -8,9 +8,9 @@ from typing import Any
 import polars as pl
 from pydantic_core import to_json
 
-from services.errors import UnreadableTable
+from services.inputs.errors import UnreadableTable
 from services.tables.formats import Limits
-from services.tables.pieces import ROW_FAULT, as_mixed, usable_name
+from services.tables.raw_cells import ROW_FAULT, as_mixed, usable_name
 
 _NOT_AN_OBJECT = {ROW_FAULT: "The row must be a JSON object."}
 _DTYPES = {float: pl.Float64, int: pl.Int64, str: pl.String, bool: pl.Boolean}

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from services.tables.dates import Order, order_evidence, settle_order
 from services.tables.numbers import Mark, comma_notice, mark_evidence, settle_marks, unmistakable
-from services.tables.pieces import MIXED, ROW_FAULT, Origin, Piece, as_mixed, as_text, json_text
+from services.tables.raw_cells import MIXED, ROW_FAULT, Origin, RawCells, as_mixed, as_text, json_text
 from services.tables.reading import Reading, lost_percent_sign
 
 # Only the pieces of a JSON table can differ in type; "native" is any other, which stays as it is.
@@ -38,7 +38,7 @@ class Layout(BaseModel):
     orders: dict[str, Order]  # by header
 
 
-def survey(pieces: Iterable[Piece], reading: Reading) -> Layout:
+def survey(pieces: Iterable[RawCells], reading: Reading) -> Layout:
     """Look at every piece once. Refuses a table that lacks a required column, or that can be read two ways."""
     schemas = []
     rows = 0

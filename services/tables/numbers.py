@@ -6,9 +6,9 @@ from typing import Literal
 
 import polars as pl
 
-from services.errors import AmbiguousTable
+from services.inputs.errors import AmbiguousTable
 from services.tables.currencies import CURRENCY
-from services.tables.pieces import Origin
+from services.tables.raw_cells import Origin
 
 Mark = Literal["point", "comma"]
 

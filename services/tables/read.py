@@ -7,11 +7,11 @@ import polars as pl
 
 from services.tables.formats import Format, Limits, Upload
 from services.tables.layout import conform, joint_types, survey
-from services.tables.pieces import ROW_FAULT, Piece
-from services.tables.read_arrow import arrow_pieces
-from services.tables.read_csv import csv_pieces
-from services.tables.read_json import json_pieces
-from services.tables.read_xlsx import xlsx_pieces
+from services.tables.raw_cells import ROW_FAULT, RawCells
+from services.tables.read_arrow import read_arrow
+from services.tables.read_csv import read_csv
+from services.tables.read_json import read_json
+from services.tables.read_xlsx import read_xlsx
 from services.tables.reading import Reading, says_percent
 from services.tables.table import Table, bind
 from services.tables.text import as_utf8
@@ -20,14 +20,14 @@ from services.tables.text import as_utf8
 def read_table(
     upload: Upload, reading: Reading, limits: Limits, reshape: Callable[[pl.DataFrame], pl.DataFrame] | None = None
 ) -> Table:
-    whole = join_pieces(list(read_pieces(upload, reading, limits)))
+    whole = join_raw_cells(list(read_raw_cells(upload, reading, limits)))
     if reshape:
         whole = replace(whole, cells=reshape(whole.cells))
     whole = _with_plain_numbers(whole, reading)
     return bind(whole.cells, survey([whole], reading), reading)
 
 
-def read_pieces(upload: Upload, reading: Reading, limits: Limits) -> Iterator[Piece]:
+def read_raw_cells(upload: Upload, reading: Reading, limits: Limits) -> Iterator[RawCells]:
     """The raw cells, a few megabytes at a time and within the limits. There is at least one piece."""
     rows = 0
     headers: set[str] = set()
@@ -38,14 +38,14 @@ def read_pieces(upload: Upload, reading: Reading, limits: Limits) -> Iterator[Pi
         yield piece
 
 
-def join_pieces(pieces: list[Piece]) -> Piece:
+def join_raw_cells(pieces: list[RawCells]) -> RawCells:
     if len(pieces) == 1:
         return pieces[0]
     types = joint_types(piece.cells.schema for piece in pieces)
     return replace(pieces[0], cells=pl.concat([conform(piece.cells, types) for piece in pieces]))
 
 
-def _with_plain_numbers(whole: Piece, reading: Reading) -> Piece:
+def _with_plain_numbers(whole: RawCells, reading: Reading) -> RawCells:
     """A short cut for most CSV files: if every number is plain, there is no decimal mark to gather evidence on."""
     if whole.origin != "csv" or reading.options.decimal == "comma" or reading.options.percent:
         return whole
@@ -62,13 +62,13 @@ def _with_plain_numbers(whole: Piece, reading: Reading) -> Piece:
     return replace(whole, cells=whole.cells.with_columns(numbers))
 
 
-def _pieces(upload: Upload, reading: Reading, limits: Limits) -> Iterator[Piece]:
+def _pieces(upload: Upload, reading: Reading, limits: Limits) -> Iterator[RawCells]:
     match format := upload.format():
         case Format.CSV:
-            return csv_pieces(as_utf8(upload, reading.options.encoding), reading, limits)
+            return read_csv(as_utf8(upload, reading.options.encoding), reading, limits)
         case Format.JSON:
-            return json_pieces(as_utf8(upload, reading.options.encoding), reading, limits)
+            return read_json(as_utf8(upload, reading.options.encoding), reading, limits)
         case Format.XLSX:
-            return xlsx_pieces(upload.file.read(), reading, limits)
+            return read_xlsx(upload.file.read(), reading, limits)
         case _:
-            return arrow_pieces(upload.file.read(), format, limits)
+            return read_arrow(upload.file.read(), format, limits)

@@ -8,15 +8,15 @@ from pathlib import Path
 import polars as pl
 from polars.datatypes import DataTypeClass
 
-from services.errors import UnreadableTable
+from services.inputs.errors import UnreadableTable
 from services.tables.formats import END_OF_STREAM, Format, Limits
-from services.tables.pieces import Piece, usable_name
+from services.tables.raw_cells import RawCells, usable_name
 
 _DECODER = Path(__file__).with_name("decode_arrow.py")
 _PERIOD_UNITS = {'{"freq":"D"}': "d", '{"freq":"M"}': "mo", '{"freq":"Q-DEC"}': "q", '{"freq":"Y-DEC"}': "y"}
 
 
-def arrow_pieces(body: bytes, format: Format, limits: Limits) -> Iterator[Piece]:
+def read_arrow(body: bytes, format: Format, limits: Limits) -> Iterator[RawCells]:
     if format == Format.ARROW_STREAM and not body.endswith(END_OF_STREAM):  # cut between batches, it would still read
         raise UnreadableTable("The Arrow stream is truncated, or its writer was not closed.", field="body")
     unpacked = 0
@@ -24,7 +24,7 @@ def arrow_pieces(body: bytes, format: Format, limits: Limits) -> Iterator[Piece]
         for cells in _decoded(body, format, limits):
             unpacked += int(cells.estimated_size())
             limits.check_bytes(unpacked)
-            yield Piece(pl.DataFrame([_plain(s.alias(usable_name(s.name))) for s in cells]), "typed")
+            yield RawCells(pl.DataFrame([_plain(s.alias(usable_name(s.name))) for s in cells]), "typed")
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, subprocess.CalledProcessError):
         kind = "Parquet" if format == Format.PARQUET else "Arrow"
         detail = f"The {kind} file is truncated or corrupt, or has a time zone such as +05:30 in place of a named one."

@@ -11,13 +11,13 @@ from typing import IO
 import numpy as np
 import polars as pl
 
-from services.errors import UnreadableTable
+from services.inputs.errors import UnreadableTable
 from services.tables.formats import Limits
-from services.tables.pieces import (
+from services.tables.raw_cells import (
     HEADER_SEARCH_LINES,
     ROW_FAULT,
     Origin,
-    Piece,
+    RawCells,
     empty_rows,
     find_header,
     unique_headers,
@@ -40,7 +40,7 @@ class _Dialect:
     usual_width: int  # of the first rows
 
 
-def csv_pieces(file: IO[bytes], reading: Reading, limits: Limits) -> Iterator[Piece]:
+def read_csv(file: IO[bytes], reading: Reading, limits: Limits) -> Iterator[RawCells]:
     dialect = _sniff(file.read(_HEAD_BYTES), reading)
     limits.check_shape(0, len(dialect.header))
     headers, unnamed = unique_headers(dialect.header)
@@ -53,7 +53,7 @@ def csv_pieces(file: IO[bytes], reading: Reading, limits: Limits) -> Iterator[Pi
         if cells is None:
             cells = _parse_irregular(block, dialect, headers, limits)
         origin: Origin = "semicolon_csv" if dialect.separator == ";" else "csv"
-        yield Piece(cells.filter(~empty_rows(cells)), origin, dialect.title_lines, unnamed)
+        yield RawCells(cells.filter(~empty_rows(cells)), origin, dialect.title_lines, unnamed)
 
 
 def _sniff(head: bytes, reading: Reading) -> _Dialect:

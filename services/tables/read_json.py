@@ -12,10 +12,10 @@ from typing import IO, Any
 import orjson
 from pydantic_core import from_json
 
-from services.errors import InvalidInput, UnreadableTable
+from services.inputs.errors import InvalidInput, UnreadableTable
 from services.tables.formats import Limits
 from services.tables.json_columns import as_columns
-from services.tables.pieces import Piece
+from services.tables.raw_cells import RawCells
 from services.tables.reading import Reading
 
 SLICE_BYTES = 2**18
@@ -26,8 +26,8 @@ _DIGITS_AS_ZEROS = bytes(48 if 48 <= byte <= 57 else byte if byte == ord(".") el
 _ADVICE = 'Send an array of objects, one for each row. From pandas, use orient="records".'
 
 
-def json_pieces(file: IO[bytes], reading: Reading, limits: Limits) -> Iterator[Piece]:
-    return (Piece(as_columns(rows, limits), "json") for rows in _slices(file, reading, limits))
+def read_json(file: IO[bytes], reading: Reading, limits: Limits) -> Iterator[RawCells]:
+    return (RawCells(as_columns(rows, limits), "json") for rows in _slices(file, reading, limits))
 
 
 def _slices(file: IO[bytes], reading: Reading, limits: Limits) -> Iterator[list[Any]]:

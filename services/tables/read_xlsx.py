@@ -12,25 +12,25 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from services.errors import AmbiguousTable, InvalidInput, UnreadableTable
+from services.inputs.errors import AmbiguousTable, InvalidInput, UnreadableTable
 from services.tables import sheet_xml
 from services.tables.formats import BLOCK_BYTES, Limits
 from services.tables.numbers import unmistakable
-from services.tables.pieces import HEADER_SEARCH_LINES, Piece, empty_rows, find_header, unique_headers
+from services.tables.raw_cells import HEADER_SEARCH_LINES, RawCells, empty_rows, find_header, unique_headers
 from services.tables.reading import Reading
 
 _FILLED_CELL = re.compile(rb"""\br=["']([A-Za-z]{1,3})(\d{1,9})["'][^<>/]*>""")
 _CORRUPT = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, KeyError, ParseError)
 
 
-def xlsx_pieces(body: bytes, reading: Reading, limits: Limits) -> Iterator[Piece]:
+def read_xlsx(body: bytes, reading: Reading, limits: Limits) -> Iterator[RawCells]:
     try:
         yield _piece(_checked(body, limits), reading)
     except (*_CORRUPT, fastexcel.FastExcelError, pl.exceptions.PanicException):
         raise UnreadableTable("The workbook is truncated or corrupt, or is not xlsx.", field="body") from None
 
 
-def _piece(body: bytes, reading: Reading) -> Piece:
+def _piece(body: bytes, reading: Reading) -> RawCells:
     workbook, archive = fastexcel.read_excel(body), zipfile.ZipFile(io.BytesIO(body))
     name = _choose_sheet(workbook, reading)
     merged = list(sheet_xml.merged_down(archive, name))
@@ -48,7 +48,7 @@ def _piece(body: bytes, reading: Reading) -> Piece:
         cells, numbers = (grid[position + 1 :] for grid in _cells(fastexcel.read_excel(shown), name, merged))
         for i in in_percent:
             columns[i] = _column(cells.to_series(i).alias(headers[i]), numbers.to_series(i), reading)
-    return Piece(pl.DataFrame(columns), "typed", lines[:position], unnamed)
+    return RawCells(pl.DataFrame(columns), "typed", lines[:position], unnamed)
 
 
 def _checked(body: bytes, limits: Limits) -> bytes:

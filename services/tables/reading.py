@@ -11,9 +11,9 @@ from pydantic import BaseModel
 from schemas.base import Unit
 from schemas.problem import FieldError
 from schemas.tables import TableOptions
-from services.columns import Column, columns_of
-from services.errors import AmbiguousTable, InvalidInput, suggestion
-from services.validation import Query, check_option_names, parse_fills, parse_options
+from services.inputs.columns import Column, columns_of
+from services.inputs.errors import AmbiguousTable, InvalidInput, suggestion
+from services.inputs.validation import Query, check_option_names, parse_fills, parse_options
 
 _UNIT_NOTE = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$|[\s_,]*(%|(?<=[\s_])(?:pct|percent))\s*$", re.IGNORECASE)
 _NUMBER = re.compile(r"-?\d*[.,]\d+")

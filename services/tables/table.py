@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from schemas.base import Unit
 from schemas.problem import FieldError
-from services.columns import Column
-from services.errors import MAX_ERRORS, InvalidInput, suggestion
+from services.inputs.columns import Column
+from services.inputs.errors import MAX_ERRORS, InvalidInput, suggestion
 from services.tables.cells import DTYPES, breaches, expectation, parse_column
 from services.tables.currencies import currency_clashes
 from services.tables.layout import Layout, conform
-from services.tables.pieces import ROW_FAULT, as_text
+from services.tables.raw_cells import ROW_FAULT, as_text
 from services.tables.reading import Reading, fold, says_percent
 
 _FAULTS = pl.Schema({"row": pl.UInt32(), "field": pl.String(), "message": pl.String()})

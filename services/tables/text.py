@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import IO
 
-from services.errors import InvalidInput, UnreadableTable
+from services.inputs.errors import InvalidInput, UnreadableTable
 from services.tables.formats import BLOCK_BYTES, Upload, spool
 
 _MARKS = (

@@ -13,9 +13,9 @@ import polars.selectors as cs
 import xlsxwriter
 from pydantic_core import from_json, to_json
 
-from services.errors import NotAcceptable
+from services.inputs.errors import NotAcceptable
 from services.tables.formats import BLOCK_BYTES, END_OF_STREAM, Format
-from services.tables.pieces import MIXED, as_text, json_text
+from services.tables.raw_cells import MIXED, as_text, json_text
 
 # A pass over a larger text holds the GIL long enough to delay single calls.
 _JSON_BLOCK_ROWS = 4096
@@ -36,7 +36,7 @@ class _Blocks(io.BytesIO):
         return len(block)
 
 
-def write_pieces(frames: Iterable[pl.DataFrame], format: Format) -> Iterator[bytes]:
+def write_table(frames: Iterable[pl.DataFrame], format: Format) -> Iterator[bytes]:
     """One file from one or more frames of one schema, holding only one of them at a time."""
     if format == Format.JSON:
         return _json(frames)

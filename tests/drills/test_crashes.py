@@ -17,8 +17,8 @@ from db.database import Database
 from db.jobs.tables import chunks
 from obligor import merton
 from services.tables import Format
-from tests.drills.rig import Postgres, Redis, live_worker, started
-from tests.jobs.following import finished, report, result, submit, until
+from tests.drills.processes import Postgres, Redis, live_worker, started
+from tests.jobs.polling import finished, report, result, submit, until
 from tests.servers import environment, live_server, running
 
 pytestmark = pytest.mark.drill

@@ -189,7 +189,10 @@ def test_returns_sent_twice_are_noticed(client, panel):
 
 
 def test_columns_that_were_not_read_are_named(client, panel):
-    assert post(client, "attribution", panel.rename({"sector": "Secter"}))["ignored_columns"] == ["Secter", "Desk"]
+    assert post(client, "attribution", panel.rename({"sector": "Secter"}))["ignored_columns"] == [
+        "Secter",
+        "Desk",
+    ]
     assert post(client, "fit", panel, split_by="desk", cluster_by="rating")["ignored_columns"] == ["sector"]
 
 

@@ -3,8 +3,8 @@ from contextlib import contextmanager
 import pytest
 from fastapi.testclient import TestClient
 
+from app.api.application import create_app
 from app.database import database_of
-from app.server import create_app
 from app.settings import Settings
 from db.base import metadata
 from tests.databases import database, database_url, throwaway_database  # noqa: F401

@@ -9,7 +9,7 @@ import pytest
 from app.database import database_of
 from obligor import __version__
 from services.histories import firm_ids
-from tests.histories.invented import MODELS, calibrate, codes, column, firm, history, ok, refused, upload, url
+from tests.histories.sample_firms import MODELS, calibrate, codes, column, firm, history, ok, refused, upload, url
 
 PARQUET = {"Accept": "application/vnd.apache.parquet"}
 

@@ -10,14 +10,14 @@ from sqlalchemy import event, func, select
 from db import firms, tables
 from db.database import Database
 from schemas.histories import CalibrationOptions, HistoryOptions, ObservationOptions
-from services.errors import NotFound
 from services.histories import calibration
 from services.histories.calibration import calibrate_firm
 from services.histories.firms import delete_firm
 from services.histories.history import read_history
 from services.histories.observations import store_observations, stored_observations
+from services.inputs.errors import NotFound
 from services.tables import Upload
-from tests.histories.invented import column, firm
+from tests.histories.sample_firms import column, firm
 
 WRITERS = 6
 OPTIONS = CalibrationOptions(window=10)

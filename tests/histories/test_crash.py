@@ -1,7 +1,7 @@
 import httpx
 import pytest
 
-from tests.histories.invented import MODELS, calibrate, firm, upload, url
+from tests.histories.sample_firms import MODELS, calibrate, firm, upload, url
 from tests.servers import live_server
 
 

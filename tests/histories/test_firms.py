@@ -1,6 +1,6 @@
 import pytest
 
-from tests.histories.invented import calibrate, column, firm, history, ok, refused, send, stored, upload, url
+from tests.histories.sample_firms import calibrate, column, firm, history, ok, refused, send, stored, upload, url
 
 ODD_IDS = [
     *("BRK.B", "007", "7", "O'Neil", "BRK/B", "A/history", "50%", "%2F", "a b", "A,B", 'say "x"', "NA", "null", "1e5"),

@@ -20,7 +20,7 @@ from schemas.merton import MertonCalibration
 from schemas.observations import Observation
 from schemas.series import SeriesFigures
 from tests.databases import throwaway_postgres
-from tests.histories.invented import calibrate, firm, history, ok, upload
+from tests.histories.sample_firms import calibrate, firm, history, ok, upload
 from tests.servers import ROOT, environment, free_port
 
 

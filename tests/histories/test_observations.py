@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from db import observations
-from tests.histories.invented import codes, column, firm, ok, refused, send, stored, upload, url
+from tests.histories.sample_firms import codes, column, firm, ok, refused, send, stored, upload, url
 
 
 def counts(report):

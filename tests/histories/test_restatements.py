@@ -5,7 +5,7 @@ from sqlalchemy import func, select
 
 from app.database import database_of
 from db.tables import results
-from tests.histories.invented import calibrate, column, firm, history, ok, refused, upload, url
+from tests.histories.sample_firms import calibrate, column, firm, history, ok, refused, upload, url
 
 
 def latest(api):

@@ -4,7 +4,7 @@ import ssl
 
 import pytest
 
-from app.worker import run_worker
+from app.cli.worker import run_worker
 from services.jobs.broker import create_celery
 
 

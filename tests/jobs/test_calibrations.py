@@ -5,7 +5,7 @@ import io
 import polars as pl
 
 from services.jobs.runner import Runner
-from tests.jobs.following import finished, result, submit
+from tests.jobs.polling import finished, result, submit
 
 # Invented firms. The last date of B is the worked example in Hull's Options, Futures, and Other Derivatives.
 OBSERVATIONS = """firm_id,date,equity,equity_vol,debt,rate

@@ -6,9 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from db.jobs import records
-from services.jobs import desk, results
+from services.jobs import manager, results
 from services.jobs.runner import Runner
-from tests.jobs.following import report, submit
+from tests.jobs.polling import report, submit
 
 FIRMS = [{"equity": 3 + i, "equity_vol": 0.8, "debt": 10, "rate": 0.05} for i in range(30)]
 ROUTE = "/v1/jobs/merton/calibrate"
@@ -76,7 +76,7 @@ def test_one_key_makes_one_job(idle_client, monkeypatch):
 
 
 def test_jobs_are_listed_newest_first_and_their_number_is_bounded(idle_client, monkeypatch):
-    monkeypatch.setattr(desk, "MAX_UNFINISHED", 3)
+    monkeypatch.setattr(manager, "MAX_UNFINISHED", 3)
     ids = [submit(idle_client, "merton/calibrate", json=FIRMS) for _ in range(3)]
     assert problem(idle_client.post(ROUTE, json=FIRMS)) == (503, "too_many_jobs")
     idle_client.delete(f"/v1/jobs/{ids[1]}")

@@ -10,12 +10,12 @@ import orjson
 import polars as pl
 import pytest
 
-from app.table_responses import HEADERS
+from app.api.table_responses import HEADERS
 from services.catalog import OPERATIONS, as_option
-from services.jobs import prepare, shape
-from services.operations import RowCalculation, TableAnalysis
-from services.tables import Format, Upload, read_csv, read_json, write_pieces
-from tests.jobs.following import finished, result, submit
+from services.jobs import precheck, prepare
+from services.operations.declarations import RowCalculation, TableAnalysis
+from services.tables import Format, Upload, read_csv, read_json, write_table
+from tests.jobs.polling import finished, result, submit
 
 FIRM = {"equity": 3, "equity_vol": 0.8, "debt": 10, "rate": 0.05}
 READERS = {
@@ -26,8 +26,8 @@ READERS = {
 }
 
 
-def write_table(frame, format):
-    return b"".join(write_pieces([frame], format))
+def table_bytes(frame, format):
+    return b"".join(write_table([frame], format))
 
 
 @pytest.fixture(autouse=True)
@@ -85,7 +85,7 @@ def test_a_job_is_described_as_documented(client):
 def test_every_format_in_and_out(client, sent):
     rows = [{"id": f"=F{i}", **FIRM, "equity": 1 + i, "maturity": None if i == 70 else 2} for i in range(90)]
     rows[40]["equity_vol"] = -1
-    job = assert_same(client, Format, content=write_table(pl.DataFrame(rows), sent), headers={"Content-Type": sent})
+    job = assert_same(client, Format, content=table_bytes(pl.DataFrame(rows), sent), headers={"Content-Type": sent})
     assert (job["rows"], job["rows_failed"]) == (90, 1)
 
 
@@ -134,7 +134,7 @@ def test_typed_columns_pass_through(client):
         "owner": {"desk": "x"},
         "nothing": None,
     }
-    assert_same(client, Format, content=write_table(pl.DataFrame([{**FIRM, **extras}] * 60), Format.PARQUET))
+    assert_same(client, Format, content=table_bytes(pl.DataFrame([{**FIRM, **extras}] * 60), Format.PARQUET))
 
 
 @pytest.mark.parametrize(
@@ -175,10 +175,10 @@ def test_a_call_of_the_wrong_shape_is_refused_before_it_is_a_job(client, name, s
 
 @pytest.mark.parametrize("name", [name for name, kind in OPERATIONS.items() if getattr(kind, "reshape", None)])
 def test_a_table_too_large_to_reshape_at_once_has_its_columns_checked(client, monkeypatch, name):
-    monkeypatch.setattr(shape, "SAMPLE_ROWS", 1)
+    monkeypatch.setattr(precheck, "SAMPLE_ROWS", 1)
     analysis = OPERATIONS[name]
     query = {option: as_option(value) for option, value in analysis.example_options.items()}
-    shape.check_shape(analysis, Upload.of(orjson.dumps(list(analysis.example) * 30)), query)
+    precheck.check_shape(analysis, Upload.of(orjson.dumps(list(analysis.example) * 30)), query)
     if any(field.is_required() for field in analysis.row.model_fields.values()):
         refusal = client.post(f"/v1/jobs/{name}", content="a,b\n" + "1,2\n" * 1000, params=query)
         assert refusal.json()["code"] == "missing_column"
@@ -187,7 +187,7 @@ def test_a_table_too_large_to_reshape_at_once_has_its_columns_checked(client, mo
 @pytest.mark.parametrize("blank", ["", "N/A"])
 def test_a_blank_first_row_is_not_a_missing_column(client, monkeypatch, blank):
     if not blank:
-        monkeypatch.delattr(shape, "call_analysis")  # nor a reason to run the whole analysis before the 202
+        monkeypatch.delattr(precheck, "call_analysis")  # nor a reason to run the whole analysis before the 202
     table = f"equity,debt,rate\n{blank},10,0.05\n" + "".join(f"{20 + day % 3},10,0.05\n" for day in range(40))
     direct = client.post("/v1/series/calibrate", content=table)
     assert result(client, submit(client, "series/calibrate", content=table)).content == direct.content
@@ -206,7 +206,7 @@ def test_a_blank_first_row_is_not_a_missing_column(client, monkeypatch, blank):
     ],
 )
 def test_a_simulation_too_large_for_a_job_is_refused_before_it_is_one(client, monkeypatch, name, sent):
-    monkeypatch.setattr(shape, "SAMPLE_ROWS", 100)
+    monkeypatch.setattr(precheck, "SAMPLE_ROWS", 100)
     refusal = client.post(f"/v1/jobs/{name}", **sent)
     assert (refusal.status_code, refusal.json()["code"]) == (413, "too_large")
 

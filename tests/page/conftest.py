@@ -9,9 +9,9 @@ import pytest
 import uvicorn
 from playwright.sync_api import expect, sync_playwright
 
-from app.server import create_app
+from app.api.application import create_app
 from app.settings import Settings
-from tests.page.driving import KEY, PATIENCE_MS, Tab
+from tests.page.browser import KEY, PATIENCE_MS, Tab
 
 FLAGS = [
     "--disable-gpu",

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.page.driving import KEY
+from tests.page.browser import KEY
 
 CHARTS = {"firm": 2, "portfolio": 2, "history": 2, "options": 1, "bond": 2}
 

@@ -2,7 +2,7 @@ from urllib.parse import quote
 
 from playwright.sync_api import expect
 
-from tests.page.driving import EXAMPLES
+from tests.page.browser import EXAMPLES
 
 TABLE = (EXAMPLES / "history.csv").read_text()
 

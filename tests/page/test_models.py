@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.page.driving import EXAMPLES, figure_of
+from tests.page.browser import EXAMPLES, figure_of
 
 SMILE = "Implied volatility by strike"
 

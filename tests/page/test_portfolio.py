@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 from playwright.sync_api import expect
 
-from tests.page.driving import EXAMPLES, figure_of
+from tests.page.browser import EXAMPLES, figure_of
 
 HEADER = "name,exposure,equity,equity_vol,debt,rate\n"
 

@@ -4,9 +4,9 @@ from pathlib import Path
 import pytest
 from scipy.special import ndtr
 
-from services.calls import call_analysis
 from services.catalog import OPERATIONS
-from services.errors import TooLarge
+from services.inputs.errors import TooLarge
+from services.operations.calls import call_analysis
 from services.tables import JOB_LIMITS, Format, Upload
 
 ROUTE = "/v1/portfolio/default-loss"

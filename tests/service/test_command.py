@@ -12,9 +12,9 @@ import polars as pl
 import pytest
 from typer.testing import CliRunner
 
-from app.cli import cli
+from app.cli.commands import cli
 from services.catalog import OPERATIONS, as_option
-from services.operations import RowCalculation
+from services.operations.declarations import RowCalculation
 from tests.servers import ROOT, free_port
 
 FIRMS = "Ticker;Market Cap;equity_vol;debt\n007;3;80;10\n"

@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 from services.catalog import OPERATIONS
-from services.operations import RowCalculation
+from services.operations.declarations import RowCalculation
 
 TRADE = {"rating": "BBB", "market_spread_bp": 100, "model_spread_bp": 80, "leverage": 0.5, "asset_vol": 0.3, "rate": 0}
 

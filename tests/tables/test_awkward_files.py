@@ -8,7 +8,7 @@ import pandas as pd
 import polars as pl
 import pytest
 
-from services.tables import Format, write_pieces
+from services.tables import Format, write_table
 
 ROUTE = "/v1/merton/calibrate/batch"
 FIRM = {"equity": 3.0, "equity_vol": 0.8, "debt": 10.0, "rate": 0.05}
@@ -115,7 +115,7 @@ def test_a_corrupt_count_in_parquet_does_not_end_the_process(client):
 
 
 def test_an_arrow_stream_cut_between_batches_is_refused(client):
-    *batches, _, _ = write_pieces([pl.DataFrame([FIRM])] * 3, Format.ARROW_STREAM)
+    *batches, _, _ = write_table([pl.DataFrame([FIRM])] * 3, Format.ARROW_STREAM)
     assert client.post(ROUTE, content=b"".join(batches)).json()["code"] == "unreadable_table"
 
 

@@ -12,7 +12,7 @@ import openpyxl
 import polars as pl
 import pytest
 
-from services.tables import Format, read_json, write_pieces
+from services.tables import Format, read_json, write_table
 
 ROUTE = "/v1/merton/calibrate/batch"
 ROWS = [
@@ -97,7 +97,7 @@ def test_every_format_out(client, expected, format):
 
 @pytest.mark.parametrize("format", Format)
 def test_pieces_make_one_file(format):
-    body = b"".join(write_pieces([FRAME[:1], FRAME[:0], FRAME[1:]], format))
+    body = b"".join(write_table([FRAME[:1], FRAME[:0], FRAME[1:]], format))
     assert READERS[format](body).to_dicts() == ROWS
 
 

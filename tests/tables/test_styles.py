@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from schemas import fields as f
 from schemas.base import Inputs
-from services.errors import InvalidInput
-from services.tables import DIRECT_LIMITS, Reading, Upload, bind, read_csv, read_pieces, read_table, survey
+from services.inputs.errors import InvalidInput
+from services.tables import DIRECT_LIMITS, Reading, Upload, bind, read_csv, read_raw_cells, read_table, survey
 
 
 class Row(Inputs):
@@ -231,7 +231,7 @@ def test_any_style_reads_back_equal(
 def test_the_short_cut_for_plain_numbers_reads_as_a_job_does(cells, query):
     body = "debt,rate\n" + "".join(f"{cell},0.125\n" for cell in cells)
     reading = Reading.of(Row, query)
-    (piece,) = read_pieces(Upload.of(body.encode()), reading, DIRECT_LIMITS)
+    (piece,) = read_raw_cells(Upload.of(body.encode()), reading, DIRECT_LIMITS)
     in_steps, whole = bind(piece.cells, survey([piece], reading), reading), read(body, **query)
     assert (whole.sent.rows(), whole.faults.rows()) == (in_steps.sent.rows(), in_steps.faults.rows())
 

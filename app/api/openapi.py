@@ -1,0 +1,155 @@
+"""The parts of the OpenAPI document that FastAPI cannot see, as routes read their own bodies."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import orjson
+import polars as pl
+from pydantic import BaseModel
+
+from app.api.error_responses import PROBLEM_JSON
+from schemas.base import Options
+from schemas.problem import Problem
+from schemas.tables import TableOptions
+from services.inputs import errors
+from services.inputs.columns import columns_of
+from services.operations.declarations import ObjectAnalysis, Operation, RowCalculation
+from services.tables import Format
+
+Json = dict[str, Any]
+
+DESCRIPTION = """\
+Credit analytics: asset volatility, default probabilities, spreads and bond risk.
+
+Rates, volatilities and probabilities are decimals (0.25, not 25), continuously compounded. Times are years, a name
+ending in `_bp` is in basis points, and money is in any one unit. What is undefined is null.
+
+A table is JSON, CSV, xlsx, Parquet or Arrow, sent raw or as a form's file; choose `multipart/form-data` below for a
+file picker. An error is `application/problem+json`, with a stable `code` and a `detail` that says what to change.
+"""
+_FILE = {"type": "string", "format": "binary"}
+
+
+def problems(*kinds: type[errors.ObligorError]) -> dict[int | str, Json]:
+    """For a route's `responses`: these errors, and those that any route below /v1 can give."""
+    kinds += (errors.Unauthorized, errors.TooLarge, errors.InvalidInput, errors.Unavailable)
+    content = {PROBLEM_JSON: {"schema": {"$ref": "#/components/schemas/Problem"}}}
+    return {kind.status: {"description": kind.__doc__, "content": content} for kind in kinds}
+
+
+def finish(document: Json) -> Json:
+    document.setdefault("components", {}).setdefault("schemas", {})["Problem"] = inline_schema(Problem)
+    return document
+
+
+def operation_id(path: str) -> str:
+    """From a path below /v1."""
+    return path.replace("/", "_").replace("-", "_")
+
+
+def operation_request(operation: Operation, *, table: bool = True) -> Json:
+    """For a route's `openapi_extra`: an operation's body and options. `table` tells a batch from a single call."""
+    if isinstance(operation, ObjectAnalysis):
+        return object_request(operation.request, operation.example)
+    if not isinstance(operation, RowCalculation):
+        return table_request(operation.row, operation.example, operation.options, operation.example_options)
+    if table:
+        flat = {name: value for name, value in operation.example.items() if name in operation.inputs.model_fields}
+        return table_request(operation.inputs, [{"firm_id": "EXAMPLE", **flat}])
+    return object_request(operation.single_inputs, operation.example)
+
+
+def object_request(model: type[BaseModel], example: Mapping[str, Any]) -> Json:
+    content = {Format.JSON.value: {"schema": inline_schema(model), "example": _plain(example)}}
+    return {"requestBody": {"required": True, "content": content}}
+
+
+def table_request(
+    row: type[BaseModel],
+    example: Sequence[Mapping[str, Any]],
+    options: type[Options] = Options,
+    example_options: Mapping[str, Any] | None = None,
+) -> Json:
+    schema = inline_schema(row)
+    required = ", ".join(schema.pop("required", ())) or "none"
+    schema |= {"additionalProperties": True, "description": f"Required, as columns or query options: {required}."}
+    csv = pl.DataFrame(_plain(example), infer_schema_length=None).write_csv()
+    content: Json = {
+        Format.JSON.value: {"schema": {"type": "array", "items": schema}, "example": _plain(example)},
+        Format.CSV.value: {"schema": {"type": "string"}, "example": csv},
+        "multipart/form-data": {"schema": {"type": "object", "properties": {"file": _FILE}, "required": ["file"]}},
+    }
+    content |= {format.value: {"schema": _FILE} for format in Format if format not in content}
+    fills = [
+        _parameter(
+            name, {key: value for key, value in column.schema.items() if key != "default"}, "For rows that lack it: "
+        )
+        for name, column in columns_of(row).items()
+        if name not in options.model_fields
+    ]
+    parameters = [*query_parameters(options, example_options), *fills, *query_parameters(TableOptions)]
+    return {"parameters": parameters, "requestBody": {"required": True, "content": content}}
+
+
+def query_parameters(options: type[Options], examples: Mapping[str, Any] | None = None) -> list[Json]:
+    schema = inline_schema(options)
+    return [
+        _parameter(name, field)
+        | {"required": name in schema.get("required", ())}
+        | ({"example": _plain(examples[name])} if examples and name in examples else {})
+        for name, field in schema["properties"].items()
+    ]
+
+
+def table_answer(row: Json, description: str, headers: Mapping[str, str] | None = None) -> Json:
+    """For a route's `responses[200]`: a table of such rows, in the format that Accept asks for."""
+    content = {format.value: {"schema": _FILE} for format in Format}
+    return {
+        "description": description,
+        "content": content | {Format.JSON.value: {"schema": {"type": "array", "items": row}}},
+        "headers": {
+            name: {"description": text, "schema": {"type": "string"}} for name, text in (headers or {}).items()
+        },
+    }
+
+
+def batch_row(calculation: RowCalculation) -> Json:
+    outputs = {
+        name: {
+            "anyOf": [{key: column.schema[key] for key in ("type", "enum") if key in column.schema}, {"type": "null"}]
+        }
+        | {"description": column.schema["description"]}
+        for name, column in columns_of(calculation.outputs).items()
+    }
+    outputs["status"] = {"type": "string", "description": "`ok`, or the code of the row's error"}
+    outputs["message"] = {"type": ["string", "null"], "description": "The row's error, or its warnings"}
+    return {"type": "object", "properties": outputs, "required": list(outputs), "additionalProperties": True}
+
+
+def inline_schema(model: type[BaseModel]) -> Json:
+    """The model's JSON schema with nested models written in place."""
+    schema = model.model_json_schema()
+    definitions = schema.pop("$defs", {})
+
+    def resolve(node: Any) -> Any:
+        if isinstance(node, list):
+            return [resolve(item) for item in node]
+        if not isinstance(node, dict):
+            return node
+        target = definitions[node["$ref"].rpartition("/")[2]] if "$ref" in node else {}
+        return {key: resolve(value) for key, value in (target | node).items() if key != "$ref"}
+
+    resolved: Json = resolve(schema)
+    return resolved
+
+
+def _parameter(name: str, field: Mapping[str, Any], prefix: str = "") -> Json:
+    # A query has no null: an option is given or left out.
+    schema = {key: value for key, value in {**field.get("anyOf", [{}])[0], **field}.items() if value is not None}
+    schema.pop("anyOf", None)
+    parameter = {"name": name, "in": "query", "description": prefix + schema.pop("description", ""), "schema": schema}
+    return parameter | ({"explode": False} if schema.get("type") == "array" else {})
+
+
+def _plain(value: Any) -> Any:
+    return orjson.loads(orjson.dumps(value))

@@ -1,0 +1,96 @@
+"""Reads a request's query and body, within the limits."""
+
+from collections.abc import AsyncGenerator, AsyncIterator, Iterable
+from contextlib import asynccontextmanager
+from typing import TypeVar
+from urllib.parse import parse_qsl
+
+from fastapi import Request
+from pydantic import ValidationError
+from starlette.formparsers import MultiPartException, MultiPartParser
+
+from schemas.base import Options
+from services.inputs.errors import InvalidInput, UnreadableTable, UnsupportedMedia
+from services.inputs.validation import check_option_names, invalid_input
+from services.operations.calls import MAX_OBJECT_BYTES
+from services.tables import Limits, Upload
+from services.tables.formats import new_spool
+
+Chosen = TypeVar("Chosen", bound=Options)
+
+OBJECT_LIMITS = Limits(0, MAX_OBJECT_BYTES, "A table goes to a route that takes one.")
+_LISTS = ("columns", "percent")
+
+
+def read_query(request: Request, more: Iterable[tuple[str, str]] = ()) -> dict[str, str]:
+    query: dict[str, str] = {}
+    text = request.scope["query_string"]
+    for name, value in [*(parse_qsl(text.decode(errors="replace"), keep_blank_values=True) if text else ()), *more]:
+        if query.get(name, value) != value:
+            if name not in _LISTS:
+                raise InvalidInput(f"{name[:100]} is given twice. Write a list with commas.", field=name[:100])
+            value = f"{query[name]},{value}"
+        query[name] = value
+    return query
+
+
+def read_options(request: Request, model: type[Chosen]) -> Chosen:
+    """The query of a call that takes only these options."""
+    query = read_query(request)
+    check_option_names(query, (field.alias or name for name, field in model.model_fields.items()))
+    try:
+        return model.model_validate(query)
+    except ValidationError as error:
+        raise invalid_input(error.errors(include_url=False), model) from None
+
+
+async def refuse_body(request: Request) -> None:
+    if (await read_object(request)).strip() not in (b"", b"{}"):
+        raise InvalidInput("This call takes no body. Put its options in the query, as in ?model=mle.", field="body")
+
+
+async def read_object(request: Request) -> bytes:
+    """The body of a call that takes one JSON object."""
+    body = b"".join([block async for block in _stream(request, OBJECT_LIMITS)])
+    return Upload.of(body).read(MAX_OBJECT_BYTES) if body.startswith(b"\x1f\x8b") else body
+
+
+@asynccontextmanager
+async def read_upload(request: Request, limits: Limits) -> AsyncIterator[tuple[Upload, dict[str, str]]]:
+    """The table, raw or as a form's one file, and the options: the query's, with a form's other fields."""
+    media_type = request.headers.get("content-type", "")
+    if (encoding := request.headers.get("content-encoding", "gzip").lower()) not in ("gzip", "x-gzip", "identity"):
+        raise UnsupportedMedia(f"Cannot unpack {encoding[:100]}. Use gzip.")
+    if not media_type.lower().startswith("multipart/form-data"):
+        with new_spool() as file:
+            async for block in _stream(request, limits):
+                file.write(block)
+            yield Upload(file, media_type), read_query(request)
+        return
+    try:
+        form = await MultiPartParser(
+            request.headers, _stream(request, limits), max_files=1, max_fields=100, max_part_size=MAX_OBJECT_BYTES
+        ).parse()
+    except (MultiPartException, ValueError, LookupError):
+        raise UnreadableTable(
+            "The form is corrupt, has more than one file, or has a field past 16 MiB.", field="body"
+        ) from None
+    try:
+        files = [part for _, part in form.multi_items() if not isinstance(part, str)]
+        if not files:
+            raise UnreadableTable("The form has no file. With curl, use -F file=@portfolio.csv.", field="file")
+        fields = [(name, part) for name, part in form.multi_items() if isinstance(part, str)]
+        # A browser guesses the part's type from the file's name, so the content is the better guide.
+        yield Upload(files[0].file), read_query(request, fields)
+    finally:
+        await form.close()
+
+
+async def _stream(request: Request, limits: Limits) -> AsyncGenerator[bytes]:
+    if (length := request.headers.get("content-length", "")).isdecimal():
+        limits.check_bytes(int(length))
+    size = 0
+    async for block in request.stream():
+        size += len(block)
+        limits.check_bytes(size)
+        yield block

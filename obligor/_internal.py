@@ -1,0 +1,29 @@
+"""What the service may use of the core beyond its public names. It is no promise to anyone else.
+
+The layers above import no other private module of the core, so those can be changed with only this list in mind.
+"""
+
+from obligor._groups import Indices, largest
+from obligor._rows import Floats, Statuses
+from obligor._term_structure import annualised_pd, forward_pd, forward_spread_bp
+from obligor._threads import parallel_map, thread_count
+from obligor.merton._claims import SHARPE_RATIO
+from obligor.series._windows import frequency
+from obligor.studies._ranks import Ranks, correlate, rank
+
+__all__ = [
+    "SHARPE_RATIO",
+    "Floats",
+    "Indices",
+    "Ranks",
+    "Statuses",
+    "annualised_pd",
+    "correlate",
+    "forward_pd",
+    "forward_spread_bp",
+    "frequency",
+    "largest",
+    "parallel_map",
+    "rank",
+    "thread_count",
+]

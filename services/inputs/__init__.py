@@ -1,0 +1,1 @@
+"""What is wrong with an input, and how that is said: errors, columns, checks and validation."""

@@ -1,0 +1,79 @@
+"""A schema's fields as columns. Their checks and messages serve single calls and tables alike."""
+
+import operator
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any, Literal
+
+from pydantic import BaseModel
+
+from schemas.base import Unit
+
+Kind = Literal["number", "integer", "boolean", "choice", "text", "date", "datetime"]
+
+_KINDS: dict[str, Kind] = {
+    "number": "number",
+    "integer": "integer",
+    "boolean": "boolean",
+    "string": "text",
+    "date": "date",
+    "date-time": "datetime",
+}
+_BOUNDS: dict[str, tuple[Callable[[Any, float], Any], str]] = {
+    "exclusiveMinimum": (operator.le, "above"),
+    "minimum": (operator.lt, "at least"),
+    "exclusiveMaximum": (operator.ge, "below"),
+    "maximum": (operator.gt, "at most"),
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Kind
+    required: bool
+    schema: Mapping[str, Any]
+
+    @property
+    def default(self) -> Any:
+        return self.schema.get("default")
+
+    @cached_property
+    def choices(self) -> list[Any]:
+        return list(self.schema.get("enum", [self.schema["const"]] if "const" in self.schema else []))
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.kind in ("number", "integer")
+
+    @property
+    def unit(self) -> str | None:
+        return self.schema.get("x-unit")
+
+    @property
+    def is_fraction(self) -> bool:
+        return self.unit in (Unit.PER_YEAR, Unit.FRACTION)
+
+    def breaches(self, values: Any) -> Iterator[tuple[Any, str]]:
+        """For each bound: where a number, or a column of them, is past it, and what to say."""
+        for key, (is_past, words) in _BOUNDS.items():
+            if (bound := self.schema.get(key)) is not None:
+                hint = f" It looks like a percentage: send 0.35 for 35%, or for a table add percent={self.name}."
+                hint = hint if self.is_fraction and abs(bound) >= 1 else ""
+                yield is_past(values, bound), f"{self.name} must be {words} {bound:,.16g}.{hint}"
+
+
+@cache
+def columns_of(model: type[BaseModel]) -> dict[str, Column]:
+    """The model's flat fields, in order. Lists and nested objects are no columns."""
+    schema = model.model_json_schema()
+    columns = {}
+    for name, field in schema.get("properties", {}).items():
+        field = {**field.get("anyOf", [{}])[0], **field}
+        if reference := field.get("$ref"):
+            field = {**schema["$defs"][reference.rpartition("/")[2]], **field}
+        if kind := _KINDS.get(field.get("format", "")) or _KINDS.get(field.get("type", "")):
+            kind = "choice" if kind == "text" and ("enum" in field or "const" in field) else kind
+            columns[name] = Column(name, kind, name in schema.get("required", ()), field)
+    return columns

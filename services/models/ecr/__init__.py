@@ -1,0 +1,8 @@
+"""The operations of empirical credit risk."""
+
+from services.models.ecr.attribution import ATTRIBUTION
+from services.models.ecr.bond import BETAS, SPREAD_DISTRIBUTION, SPREAD_SHOCK
+from services.models.ecr.fit import FIT
+from services.models.ecr.risk import PORTFOLIO_RISK
+
+OPERATIONS = (BETAS, SPREAD_SHOCK, SPREAD_DISTRIBUTION, FIT, ATTRIBUTION, PORTFOLIO_RISK)

@@ -1,0 +1,8 @@
+"""The studies of whether a model fits the market."""
+
+from services.models.studies.convexity import CONVEXITY_BIAS
+from services.models.studies.frequency import DEFAULT_FREQUENCY
+from services.models.studies.ranks import RANK_CORRELATION
+from services.models.studies.spreads import SPREAD_COMPARISON
+
+OPERATIONS = (CONVEXITY_BIAS, DEFAULT_FREQUENCY, SPREAD_COMPARISON, RANK_CORRELATION)

@@ -1,0 +1,112 @@
+"""Sorts trades into rating groups, maturity buckets and periods."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+
+from obligor import studies
+from schemas.problem import FieldError
+from schemas.studies.common import BucketOptions
+from services.inputs.errors import MAX_ERRORS, InvalidInput, TooLarge
+from services.models.common.row_selection import RowSelection
+from services.tables.label_checks import refuse_total
+from services.tables.numbers import is_missing
+
+KEYS = ("rating", "maturity_bucket", "period")
+MAX_CELLS = 10_000
+
+_DATE = pl.col("date").dt
+_PERIODS = {
+    "none": pl.lit(None, pl.String),
+    "year": _DATE.year().cast(pl.String),
+    "half_year": pl.format("{}H{}", _DATE.year(), (_DATE.quarter() + 1) // 2),
+    "quarter": pl.format("{}Q{}", _DATE.year(), _DATE.quarter()),
+    "month": _DATE.strftime("%Y-%m"),
+}
+
+
+def read_trades(selection: RowSelection, options: BucketOptions, period: str, *, needs_dates: bool) -> pl.DataFrame:
+    """The rows that can be placed, with `KEYS`, `notch` and a positive `volume`. A key that no row has is null."""
+    table = selection.table
+    optional = ["volume", "maturity", *(["date"] if needs_dates else [])]
+    selection.require_valid(["rating", *optional])
+    refuse_total(table, "volume")
+    notch = _notches(selection)
+    group = notch.replace_strict(_group_of_notch(options.rating_groups), default=None, return_dtype=pl.String)
+    selection.leave_out_missing(name for name in optional if table.has(name))
+    selection.leave_out(table.numbers("volume") == 0.0, "zero_volume")
+    if table.has("rating"):
+        selection.leave_out(notch.is_null().to_numpy(), "unrated")
+        selection.leave_out(group.is_null().to_numpy(), "no_rating_group")
+    selection.require_rows()
+    trades = table.frame.with_columns(
+        pl.col("volume").fill_null(1.0),
+        notch=notch,
+        rating=group.cast(pl.Enum(options.rating_groups)),
+        maturity_bucket=_maturity_buckets(table.frame["maturity"], options.maturity_edges),
+        period=period_of(period),
+    ).filter(selection.used)
+    if (cells := trades.select(KEYS).n_unique()) > MAX_CELLS:
+        detail = f"Ratings, maturities and periods make {cells:,} groups, and {MAX_CELLS:,} is the most."
+        raise TooLarge(f"{detail} Choose a longer period, or fewer buckets.", field="period")
+    return trades
+
+
+def period_of(period: str) -> pl.Expr:
+    return _PERIODS[period]
+
+
+def splits(trades: pl.DataFrame, keys: Sequence[str]) -> dict[str, Sequence[str] | None]:
+    """The keys behind each part of an answer; None where the rows have no periods."""
+    has_periods = trades["period"].null_count() == 0
+    return {"overall": (), "groups": keys, "periods": (*keys, "period") if has_periods else None}
+
+
+def keeping(trades: pl.DataFrame, keys: Sequence[str]) -> pl.DataFrame:
+    """The trades with their other keys null, which stands for "all"."""
+    return trades.with_columns(pl.lit(None, trades.schema[key]).alias(key) for key in KEYS if key not in keys)
+
+
+def notch_range(name: str, option: str) -> range:
+    try:
+        best, worst = studies.rating_range(name[:100])
+    except ValueError as error:
+        raise InvalidInput(f"{option}: {error}.", field=option) from None
+    return range(best, worst + 1)
+
+
+def _group_of_notch(names: Sequence[str]) -> dict[int, str]:
+    groups: dict[int, str] = {}
+    for name in names:
+        for notch in notch_range(name, "rating_groups"):
+            if notch in groups:
+                detail = f"rating_groups {groups[notch]} and {name} both hold {studies.RATINGS[notch]}."
+                raise InvalidInput(detail, field="rating_groups")
+            groups[notch] = name
+    return groups
+
+
+def _notches(selection: RowSelection) -> pl.Series:
+    ratings = selection.table.frame["rating"].str.head(40)
+    ratings = ratings.set(is_missing(ratings), None)
+    notches: dict[str, int | None] = {"": None}
+    unknown = {}
+    for rating in ratings.filter(selection.used).drop_nulls().unique():
+        try:
+            notches[rating] = studies.rating_notch(rating)
+        except ValueError as error:
+            unknown[rating] = f"{error}. Write NR for no rating."
+    if unknown:
+        rows = np.flatnonzero(ratings.is_in(list(unknown)).fill_null(False).to_numpy() & selection.used).tolist()
+        errors = [FieldError(field="rating", message=unknown[ratings[row]], row=row + 1) for row in rows[:MAX_ERRORS]]
+        raise InvalidInput.listing(errors, len(rows))
+    return ratings.replace_strict(notches, default=None, return_dtype=pl.Int64)
+
+
+def _maturity_buckets(maturity: pl.Series, edges: Sequence[float]) -> pl.Series:
+    ends = sorted(set(edges))
+    written = [str(float(end)).removesuffix(".0") for end in ends]
+    names = [*(f"{low}-{high}y" for low, high in zip(["0", *written], written, strict=False)), f"over {written[-1]}y"]
+    place = pl.Series(np.searchsorted(ends, maturity.to_numpy())).set(maturity.is_null(), None)
+    return pl.Series(names, dtype=pl.Enum(names)).gather(place)

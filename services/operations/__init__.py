@@ -1,0 +1,1 @@
+"""How an operation is declared, called and cached, whichever model it belongs to."""

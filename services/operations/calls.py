@@ -1,0 +1,47 @@
+"""One call of an operation, from the bytes sent to the answer, whichever way it came in."""
+
+from typing import Any
+
+import polars as pl
+
+from services.inputs.validation import Query, parse_options, parse_request
+from services.operations.declarations import Analysis, ObjectAnalysis, RowCalculation, TableAnalysis
+from services.operations.json_answers import to_json
+from services.operations.row_runner import calculate_one, calculate_table
+from services.tables import DIRECT_LIMITS, Limits, Reading, Table, Upload, read_table
+
+MAX_OBJECT_BYTES = 16 * 2**20
+
+
+def call_single(calculation: RowCalculation, body: bytes, query: Query) -> bytes:
+    return to_json(calculate_one(calculation, parse_request(calculation.single_inputs, body, query)))
+
+
+def call_batch(
+    calculation: RowCalculation, upload: Upload, query: Query, limits: Limits = DIRECT_LIMITS
+) -> tuple[pl.DataFrame, Table]:
+    """The answer, and the table as it was read."""
+    table = read_table(upload, reading_for(calculation, query), limits)
+    return calculate_table(calculation, table), table
+
+
+def call_analysis(analysis: Analysis, upload: Upload, query: Query, limits: Limits = DIRECT_LIMITS) -> bytes:
+    arguments = analysis_arguments(analysis, upload, query, limits)
+    if analysis.limit_direct and limits == DIRECT_LIMITS:
+        analysis.limit_direct(*arguments)
+    return to_json(analysis.run(*arguments))
+
+
+def analysis_arguments(analysis: Analysis, upload: Upload, query: Query, limits: Limits) -> tuple[Any, ...]:
+    """What the analysis's `run` takes, read and checked."""
+    if isinstance(analysis, ObjectAnalysis):
+        return (parse_request(analysis.request, upload.read(MAX_OBJECT_BYTES), query),)
+    reading = reading_for(analysis, query)
+    options = parse_options(analysis.options, query)
+    return read_table(upload, reading, limits, analysis.reshape), options
+
+
+def reading_for(operation: RowCalculation | TableAnalysis, query: Query) -> Reading:
+    if isinstance(operation, RowCalculation):
+        return Reading.of(operation.inputs, query, strict_json=True)
+    return Reading.of(operation.row, query, other_options=operation.options.model_fields)

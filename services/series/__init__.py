@@ -1,6 +1,0 @@
-"""The operations on a series: calibration to a history of equity values, and the test of mean reversion."""
-
-from services.series.calibration import CALIBRATE
-from services.series.reversion import MEAN_REVERSION
-
-OPERATIONS = (CALIBRATE, MEAN_REVERSION)
