@@ -7,4 +7,4 @@ Import the model that you need, as in ``from obligor import merton``. A name is 
 from obligor._status import Status
 
 __all__ = ["Status", "__version__"]
-__version__ = "0.1.0"
+__version__ = "0.2.0"

@@ -31,10 +31,15 @@ def label(description: str, *, synonyms: tuple[str, ...] = (), **bounds: Any) ->
     return Field(description=description, json_schema_extra=extra, **bounds)
 
 
+def whole_call(description: str, *, written: str, **bounds: Any) -> Any:
+    """The annotation of a list or object that holds for every row, such as a curve. `written` is a query's example."""
+    return Field(description=description, json_schema_extra={"x-whole-call": written}, **bounds)
+
+
 def _lift_descriptions(schema: dict[str, Any]) -> None:
     """`Equity | None` hides Equity's description inside `anyOf`, where the docs page does not show it."""
     for field in schema.get("properties", {}).values():
-        for key in ("description", "x-unit", "x-synonyms"):
+        for key in ("description", "x-unit", "x-synonyms", "x-whole-call"):
             if key in field.get("anyOf", [{}])[0]:
                 field.setdefault(key, field["anyOf"][0].pop(key))
 

@@ -27,6 +27,8 @@ def warm_up(operation: Operation) -> None:
 
 def as_option(value: object) -> str:
     """A value as it is written in a query."""
+    if isinstance(value, dict) or (isinstance(value, list) and value and isinstance(value[0], dict)):
+        return orjson.dumps(value).decode()
     if isinstance(value, list | tuple):
         return ",".join(map(as_option, value))
     return str(value).lower() if isinstance(value, bool) else str(value)

@@ -12,6 +12,7 @@ from schemas.base import Options
 from schemas.problem import Problem
 from schemas.tables import TableOptions
 from services.inputs import errors
+from services.inputs.call_values import call_values_of
 from services.inputs.columns import columns_of
 from services.operations.declarations import ObjectAnalysis, Operation, RowCalculation
 from services.tables import Format
@@ -54,7 +55,7 @@ def operation_request(operation: Operation, *, table: bool = True) -> Json:
     if not isinstance(operation, RowCalculation):
         return table_request(operation.row, operation.example, operation.options, operation.example_options)
     if table:
-        flat = {name: value for name, value in operation.example.items() if name in operation.inputs.model_fields}
+        flat = {name: value for name, value in operation.example.items() if name in columns_of(operation.inputs)}
         return table_request(operation.inputs, [{"firm_id": "EXAMPLE", **flat}])
     return object_request(operation.single_inputs, operation.example)
 
@@ -71,6 +72,8 @@ def table_request(
     example_options: Mapping[str, Any] | None = None,
 ) -> Json:
     schema = inline_schema(row)
+    call_values = call_values_of(row)
+    schema["properties"] = {name: field for name, field in schema["properties"].items() if name not in call_values}
     required = ", ".join(schema.pop("required", ())) or "none"
     schema |= {"additionalProperties": True, "description": f"Required, as columns or query options: {required}."}
     csv = pl.DataFrame(_plain(example), infer_schema_length=None).write_csv()
@@ -86,6 +89,10 @@ def table_request(
         )
         for name, column in columns_of(row).items()
         if name not in options.model_fields
+    ]
+    fills += [
+        _parameter(name, {"type": "string", "description": f"{value.description}. {value.advice}"})
+        for name, value in call_values.items()
     ]
     parameters = [*query_parameters(options, example_options), *fills, *query_parameters(TableOptions)]
     return {"parameters": parameters, "requestBody": {"required": True, "content": content}}
@@ -116,13 +123,17 @@ def table_answer(row: Json, description: str, headers: Mapping[str, str] | None 
 def batch_row(calculation: RowCalculation) -> Json:
     outputs = {
         name: {
-            "anyOf": [{key: column.schema[key] for key in ("type", "enum") if key in column.schema}, {"type": "null"}]
+            "anyOf": [
+                {key: column.schema[key] for key in ("type", "enum", "format") if key in column.schema},
+                {"type": "null"},
+            ]
         }
         | {"description": column.schema["description"]}
         for name, column in columns_of(calculation.outputs).items()
     }
     outputs["status"] = {"type": "string", "description": "`ok`, or the code of the row's error"}
     outputs["message"] = {"type": ["string", "null"], "description": "The row's error, or its warnings"}
+    outputs["warning_codes"] = {"type": ["string", "null"], "description": "The codes of its warnings, between spaces"}
     return {"type": "object", "properties": outputs, "required": list(outputs), "additionalProperties": True}
 
 

@@ -88,6 +88,7 @@ def run(
     """Run a calculation or an analysis on a file.
 
     Any query option of the route may follow FILE, as in --rate 0.04 --percent equity_vol.
+    A curve or a set of coefficients may come from a file, as in --coefficients @fit.json.
 
     \b
     Exit codes:

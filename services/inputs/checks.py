@@ -1,5 +1,6 @@
 """Conditions on rows: rules across fields, reasons for having no answer, and warnings."""
 
+import string
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -8,17 +9,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from obligor import Status
+from services.inputs.columns import from_days
 
-# Float arrays of one length. NaN is "not given"; a choice is its position in the schema; a flag is 0 or 1.
+# Float arrays of one length. NaN is "not given"; a choice is its position in the schema; a flag is 0 or 1; a date is
+# days since 1970; a whole-call value is 1 if it is given.
 Columns = Mapping[str, NDArray[Any]]
 Mask = NDArray[np.bool_]
 
 HIGHEST_LIKELY_RATE = 0.25  # above it a rate is probably a percentage, and gets the warning `high_rate`
 
 
+class _Formatter(string.Formatter):
+    def format_field(self, value: Any, format_spec: str) -> str:
+        return str(from_days(value)) if format_spec == "date" else format(value, format_spec)
+
+
 @dataclass(frozen=True)
 class Check:
-    """`message` may quote the row's inputs and outputs, as in "at least {lowest_equity_vol:.4g}"."""
+    """`message` may quote the row's inputs and outputs, as in "{lowest_equity_vol:.4g}" or "{maturity_date:date}"."""
 
     when: Callable[[Columns], Mask]
     message: str
@@ -26,7 +34,7 @@ class Check:
     code: str = "invalid_input"
 
     def message_for(self, columns: Columns, row: int) -> str:
-        return self.message.format_map({name: values[row] for name, values in columns.items()})
+        return _Formatter().vformat(self.message, (), {name: values[row] for name, values in columns.items()})
 
 
 def given(values: NDArray[Any]) -> Mask:

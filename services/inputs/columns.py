@@ -1,5 +1,7 @@
 """A schema's fields as columns. Their checks and messages serve single calls and tables alike."""
 
+import datetime
+import math
 import operator
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -26,6 +28,15 @@ _BOUNDS: dict[str, tuple[Callable[[Any, float], Any], str]] = {
     "exclusiveMaximum": (operator.ge, "below"),
     "maximum": (operator.gt, "at most"),
 }
+_EPOCH = datetime.date(1970, 1, 1)
+
+
+def to_days(date: datetime.date) -> int:
+    return (date - _EPOCH).days
+
+
+def from_days(days: float) -> datetime.date:
+    return _EPOCH + datetime.timedelta(days=int(days))
 
 
 @dataclass(frozen=True)
@@ -54,6 +65,24 @@ class Column:
     @property
     def is_fraction(self) -> bool:
         return self.unit in (Unit.PER_YEAR, Unit.FRACTION)
+
+    def to_float(self, value: Any) -> float:
+        """A request's value as a kernel takes it."""
+        if value is None:
+            return math.nan
+        if self.kind == "choice":
+            return self.choices.index(value)
+        return to_days(value) if self.kind == "date" else float(value)
+
+    def from_float(self, value: float) -> Any:
+        """A kernel's output as an answer gives it."""
+        if not math.isfinite(value):
+            return None
+        if self.kind == "number":
+            return value
+        if self.kind == "choice":
+            return self.choices[int(value)]
+        return from_days(value) if self.kind == "date" else bool(value) if self.kind == "boolean" else int(value)
 
     def breaches(self, values: Any) -> Iterator[tuple[Any, str]]:
         """For each bound: where a number, or a column of them, is past it, and what to say."""

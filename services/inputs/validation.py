@@ -8,8 +8,9 @@ import orjson
 from pydantic import BaseModel, ValidationError, create_model
 from pydantic_core import from_json, to_json
 
-from schemas.base import Options
+from schemas.base import Inputs, Options
 from schemas.problem import FieldError
+from services.inputs.call_values import call_values_in, call_values_of
 from services.inputs.columns import columns_of
 from services.inputs.errors import MAX_ERRORS, InvalidInput, suggestion
 
@@ -34,11 +35,14 @@ def parse_request(model: type[Model], body: bytes, query: Query | None = None) -
     if not isinstance(fields, dict):
         raise InvalidInput("The body must be one JSON object; a table goes to a route that takes one.", field="body")
     given = {name: value for name, value in fields.items() if value is not None or name not in model.model_fields}
-    check_option_names(query or {}, columns_of(model))
-    try:
-        return model.model_validate_json(to_json({**parse_fills(model, query or {}), **given}))
-    except ValidationError as error:
-        raise invalid_input(error.errors(include_url=False), model) from None
+    query = query or {}
+    check_option_names(query, [*columns_of(model), *call_values_of(model)])
+    return _validated(model, {**parse_fills(model, query), **call_values_in(model, query), **given})
+
+
+def parse_call_values(model: type[BaseModel], query: Query) -> dict[str, Any]:
+    """Every whole-call value of `model`: the query's, checked, or else its default."""
+    return dict(_validated(_only_call_values(model), call_values_in(model, query))) if call_values_of(model) else {}
 
 
 def parse_options(model: type[Model], query: Query) -> Model:
@@ -76,6 +80,20 @@ def invalid_input(errors: Sequence[Mapping[str, Any]], model: type[BaseModel] | 
     # A misspelt name comes first, as it explains the missing field that follows.
     ordered = sorted(errors, key=lambda error: error["type"] != "extra_forbidden")
     return InvalidInput.listing([_field_error(error, model) for error in ordered[:MAX_ERRORS]], len(errors))
+
+
+def _validated(model: type[Model], fields: Mapping[str, Any]) -> Model:
+    try:
+        return model.model_validate_json(to_json(fields))
+    except ValidationError as error:
+        raise invalid_input(error.errors(include_url=False), model) from None
+
+
+@cache
+def _only_call_values(model: type[BaseModel]) -> type[Inputs]:
+    own = model.model_fields
+    fields: dict[str, Any] = {name: (own[name].annotation, own[name]) for name in call_values_of(model)}
+    return create_model(model.__name__, __base__=Inputs, **fields)
 
 
 @cache

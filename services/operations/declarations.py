@@ -37,7 +37,8 @@ class RowCalculation(_Operation):
     inputs: type[Inputs]
     outputs: type[Answer]
     # Gets only rows that passed their checks. Gives `status`, every output, and any other column that a check reads.
-    compute: Callable[[Columns], Columns]
+    # The whole-call values of `inputs` come as keyword arguments.
+    compute: Callable[..., Columns]
     example: Mapping[str, Any]
     rules: Sequence[Check] = ()  # on the inputs; the first that a row breaks is its error
     reasons: Sequence[Check] = ()  # on inputs and outputs; the first that applies is the row's error
@@ -83,3 +84,10 @@ class ObjectAnalysis(_Operation):
 
 Analysis = TableAnalysis | ObjectAnalysis
 Operation = RowCalculation | Analysis
+
+
+def input_schema(operation: Operation) -> type[Inputs]:
+    """Of a row, or of the request."""
+    if isinstance(operation, RowCalculation):
+        return operation.inputs
+    return operation.row if isinstance(operation, TableAnalysis) else operation.request

@@ -1,18 +1,20 @@
 """Runs a row calculation on one request or on a table, with the same checks in the same order."""
 
-import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 import polars as pl
 from pydantic import BaseModel
 
+from services.inputs.call_values import call_values_of
 from services.inputs.checks import COMMON_REASONS, Check, Columns, Mask
 from services.inputs.columns import Column, columns_of
 from services.inputs.errors import InvalidInput
 from services.operations.declarations import RowCalculation
 from services.tables import Table
+from services.tables.cells import DTYPES
 from services.tables.label_checks import comma_warnings, total_warning
 
 
@@ -20,14 +22,12 @@ def calculate_one(calculation: RowCalculation, request: BaseModel) -> dict[str, 
     """The outputs, `inputs` and `warnings`. It builds no data frame."""
     inputs = dict(vars(request))
     columns = request_columns(request, calculation.inputs)
+    call_values = {name: inputs[name] for name in call_values_of(calculation.inputs)}
     raise_first(calculation.rules, columns)
     with np.errstate(all="ignore"):
-        columns = {**columns, **calculation.compute(columns)}
+        columns = {**columns, **calculation.compute(columns, **call_values)}
     raise_first([*calculation.reasons, *COMMON_REASONS] if columns["status"][0] else calculation.reasons, columns)
-    answer: dict[str, Any] = {}
-    for name, column in columns_of(calculation.outputs).items():
-        value = columns[name].item()
-        answer[name] = None if not math.isfinite(value) else value if column.kind == "number" else _named(column, value)
+    answer = {name: column.from_float(columns[name].item()) for name, column in columns_of(calculation.outputs).items()}
     if calculation.single:
         answer.update(calculation.single.compute(request, columns))
     for name, derive in calculation.derived_defaults.items():
@@ -44,13 +44,19 @@ def calculate_one(calculation: RowCalculation, request: BaseModel) -> dict[str, 
 
 def request_columns(request: BaseModel, model: type[BaseModel] | None = None) -> Columns:
     """A request's flat fields as columns of one row."""
-    columns, values = columns_of(model or type(request)), vars(request)
+    model, values = model or type(request), vars(request)
+    columns = columns_of(model)
     row = [
-        math.nan if (value := values[name]) is None else column.choices.index(value) if type(value) is str else value
-        for name, column in columns.items()
+        value if type(value := values[name]) is float else column.to_float(value) for name, column in columns.items()
     ]
     matrix = np.array(row, np.float64)[:, None]
-    return {name: matrix[position] for position, name in enumerate(columns)}
+    given = _given_columns({name: values[name] for name in call_values_of(model)}, 1)
+    return {name: matrix[position] for position, name in enumerate(columns)} | given
+
+
+def _given_columns(call_values: Mapping[str, Any], rows: int) -> dict[str, Any]:
+    """So that a rule can ask whether a whole-call value is given, as it asks of any other input."""
+    return {name: np.full(rows, np.nan if value is None else 1.0) for name, value in call_values.items()}
 
 
 def raise_first(checks: Iterable[Check], columns: Columns) -> None:
@@ -61,7 +67,7 @@ def raise_first(checks: Iterable[Check], columns: Columns) -> None:
 
 
 def calculate_table(calculation: RowCalculation, table: Table) -> pl.DataFrame:
-    """The table's own columns, the outputs, `status` and `message`."""
+    """The table's own columns, the outputs, `status`, `message` and `warning_codes`."""
     results = calculate_columns(calculation, table, total_warning(table), *comma_warnings(table))
     own = []
     for series in table.sent:
@@ -79,13 +85,15 @@ def calculate_table(calculation: RowCalculation, table: Table) -> pl.DataFrame:
 
 
 def calculate_columns(calculation: RowCalculation, table: Table, *more_warnings: Check) -> pl.DataFrame:
-    """Only the outputs, `status` and `message`, one row for each of the table's."""
+    """Only the outputs, `status`, `message` and `warning_codes`, one row for each of the table's."""
     verdicts = _Verdicts(table)
+    call_values = {name: table.call_values.get(name) for name in call_values_of(calculation.inputs)}
     columns: Columns = {name: table.numbers(name) for name in columns_of(calculation.inputs)}
+    columns = {**columns, **_given_columns(call_values, len(table))}
     with np.errstate(all="ignore"):
         for rule in calculation.rules:
             verdicts.fail(rule, columns)
-        columns = {**columns, **_compute_where(calculation, columns, verdicts.ok)}
+        columns = {**columns, **_compute_where(partial(calculation.compute, **call_values), columns, verdicts.ok)}
         for check in calculation.reasons:
             verdicts.fail(check, columns)
         if columns["status"][verdicts.ok].any():
@@ -96,7 +104,7 @@ def calculate_columns(calculation: RowCalculation, table: Table, *more_warnings:
     outputs = [
         _output_series(column, columns[name], verdicts.ok) for name, column in columns_of(calculation.outputs).items()
     ]
-    return pl.DataFrame([*outputs, verdicts.status, verdicts.message])
+    return pl.DataFrame([*outputs, verdicts.status, verdicts.message, verdicts.warning_codes()])
 
 
 class _Verdicts:
@@ -106,6 +114,7 @@ class _Verdicts:
         self.ok = np.ones(len(table), np.bool_)
         self.status = pl.repeat("ok", len(table), eager=True).alias("status")
         self.message = pl.repeat(None, len(table), dtype=pl.String, eager=True).alias("message")
+        self._warned: dict[str, Mask] = {}  # by code
         if len(table.faults):
             faults = table.faults.group_by("row").agg(pl.col("message").str.join(" ")).sort("row")
             self._set_failed(faults["row"].to_numpy(), InvalidInput.code, faults["message"])
@@ -116,13 +125,23 @@ class _Verdicts:
 
     def warn(self, check: Check, columns: Columns) -> None:
         if len(rows := np.flatnonzero(check.when(columns) & self.ok)):
-            earlier = (self.message.gather(rows) + " ").fill_null("")
-            self.message = self.message.scatter(rows, earlier + _messages(check, columns, rows))
+            self.message = _appended(self.message, rows, _messages(check, columns, rows))
+            self._warned.setdefault(check.code, np.zeros_like(self.ok))[rows] = True
+
+    def warning_codes(self) -> pl.Series:
+        codes = pl.repeat(None, len(self.ok), dtype=pl.String, eager=True).alias("warning_codes")
+        for code in sorted(self._warned):  # so that a row's order does not depend on the other rows
+            codes = _appended(codes, np.flatnonzero(self._warned[code]), code)
+        return codes
 
     def _set_failed(self, rows: Any, code: str, messages: pl.Series) -> None:
         self.ok[rows] = False
         self.status = self.status.scatter(rows, code)
         self.message = self.message.scatter(rows, messages)
+
+
+def _appended(text: pl.Series, rows: Any, more: pl.Series | str) -> pl.Series:
+    return text.scatter(rows, (text.gather(rows) + " ").fill_null("") + more)
 
 
 def _messages(check: Check, columns: Columns, rows: Any) -> pl.Series:
@@ -132,20 +151,14 @@ def _messages(check: Check, columns: Columns, rows: Any) -> pl.Series:
     return pl.Series([check.message_for(quoted, row) for row in rows])
 
 
-def _compute_where(calculation: RowCalculation, columns: Columns, ok: Mask) -> Mapping[str, Any]:
+def _compute_where(compute: Callable[[Columns], Columns], columns: Columns, ok: Mask) -> Mapping[str, Any]:
     if ok.all():
-        return calculation.compute(columns)
+        return compute(columns)
     results = {}
-    for name, values in calculation.compute({name: values[ok] for name, values in columns.items()}).items():
+    for name, values in compute({name: values[ok] for name, values in columns.items()}).items():
         results[name] = np.full(len(ok), np.nan) if values.dtype.kind == "f" else np.zeros(len(ok), values.dtype)
         results[name][ok] = values
     return results
-
-
-def _named(column: Column, value: float) -> str | bool | int:
-    if column.kind == "choice":
-        return str(column.choices[int(value)])
-    return bool(value) if column.kind == "boolean" else int(value)
 
 
 def _output_series(column: Column, values: Any, ok: Mask) -> pl.Series:
@@ -154,4 +167,4 @@ def _output_series(column: Column, values: Any, ok: Mask) -> pl.Series:
         series = series.set(pl.Series(~defined), None)
     if column.kind == "choice":
         return pl.Series(column.name, column.choices).gather(series.cast(pl.UInt32))
-    return series.cast({"boolean": pl.Boolean, "integer": pl.Int64}.get(column.kind, pl.Float64))
+    return (series.cast(pl.Int32) if column.kind == "date" else series).cast(DTYPES[column.kind])

@@ -20,7 +20,7 @@ DTYPES: dict[str, pl.DataType] = {
     "date": pl.Date(),
     "datetime": pl.Datetime("us"),
 }
-_FLAGS = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
+_FLAGS = dict.fromkeys(("true", "t", "yes", "y", "1"), True) | dict.fromkeys(("false", "f", "no", "n", "0"), False)
 
 
 def parse_column(raw: pl.Series, column: Column, layout: Layout, reading: Reading) -> tuple[pl.Series, pl.Series]:
@@ -34,7 +34,8 @@ def parse_column(raw: pl.Series, column: Column, layout: Layout, reading: Readin
         values = _text(raw)
     else:
         known = _FLAGS if column.kind == "boolean" else {fold(choice): choice for choice in column.choices}
-        text = as_text(raw)
+        # pandas writes 1.0 and 0.0 as soon as one flag is missing.
+        text = as_text(raw).str.replace(r"^([01])[.,]0+$", "${1}") if column.kind == "boolean" else as_text(raw)
         exact = {choice: choice for choice in column.choices} if strict and column.kind == "choice" else None
         meanings = exact or {cell: known.get(fold(cell)) for cell in text.drop_nulls().unique()} or {"": None}
         values = text.replace_strict(meanings, default=None, return_dtype=DTYPES[column.kind])

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from schemas.base import Notice
 from services.inputs.checks import Check, Mask
 from services.tables import Table
-from services.tables.numbers import comma_notice, reads_two_ways
+from services.tables.decimal_comma_marks import comma_code, comma_message
+from services.tables.numbers import reads_two_ways
 from services.tables.raw_cells import MIXED, as_text
 
 _TOTAL = r"(?i)^\W*(sub-?)?totals?\b|\b(sub-?)?totals?\W*$|^\s*((grand|portfolio)\s+)?sum\s*:?\s*$"
@@ -40,13 +41,13 @@ def total_warning(table: Table) -> Check:
             text.set(~text.str.contains(r"\pL").fill_null(True), None) for text in _texts(table.sent.filter(rows))
         ]
         rows[rows] = _is_total(pl.select(pl.coalesce(labels)).to_series())  # the row's first cell with a letter
-    return _warning(rows, "This row is labelled as a total. If it sums other rows, remove it.")
+    return _warning(rows, "total_row", "This row is labelled as a total. If it sums other rows, remove it.")
 
 
 def comma_warnings(table: Table) -> Iterator[Check]:
     """For a batch, whose answer no longer shows that a 1.458 which it passes through came among decimal commas."""
     for text in _texts(table.sent.select(table.passed_through)) if table.has_decimal_commas else ():
-        yield _warning(reads_two_ways(text).to_numpy(), comma_notice(text.name))
+        yield _warning(reads_two_ways(text).to_numpy(), comma_code(text.name), comma_message(text.name))
 
 
 def refuse_total(table: Table, name: str) -> None:
@@ -72,8 +73,8 @@ def refuse_total(table: Table, name: str) -> None:
     table.refuse(labelled, name, f"This row is a total: its {name} is the sum of other rows. Remove it.")
 
 
-def _warning(rows: Mask, message: str) -> Check:
-    return Check(lambda _: rows, message)
+def _warning(rows: Mask, code: str, message: str) -> Check:
+    return Check(lambda _: rows, message, code=code)
 
 
 def _is_near(values: NDArray[np.float64], sums: Any) -> Mask:

@@ -8,7 +8,8 @@ import polars as pl
 from pydantic import BaseModel
 
 from services.tables.dates import Order, order_evidence, settle_order
-from services.tables.numbers import Mark, comma_notice, mark_evidence, settle_marks, unmistakable
+from services.tables.decimal_comma_marks import is_marked
+from services.tables.numbers import Mark, mark_evidence, settle_marks, unmistakable
 from services.tables.raw_cells import MIXED, ROW_FAULT, Origin, RawCells, as_mixed, as_text, json_text
 from services.tables.reading import Reading, lost_percent_sign
 
@@ -66,7 +67,7 @@ def survey(pieces: Iterable[RawCells], reading: Reading) -> Layout:
                 orders[header] += order_evidence(as_text(cells[header]))
             elif column.is_numeric and (text := written_numbers(cells[header], piece.origin, reading)) is not None:
                 marks[header] += mark_evidence(text)
-                marks[header]["noticed"] += _has_comma_notice(cells, header)
+                marks[header]["noticed"] += is_marked(cells, header)
             if column.is_fraction and lost_percent_sign(header) and as_text(cells[header]).str.contains(_BARE).any():
                 reading.require_stated_scale(name, header)
     types = {name: kind for name, kind in joint_types(schemas).items() if name in filled or name not in piece.unnamed}
@@ -85,11 +86,6 @@ def survey(pieces: Iterable[RawCells], reading: Reading) -> Layout:
         marks=settle_marks(marks, piece.origin, reading.options.decimal),
         orders={header: settle_order(header, own, reading.options.date_order) for header, own in orders.items()},
     )
-
-
-def _has_comma_notice(cells: pl.DataFrame, header: str) -> bool:
-    messages = (as_text(cells[name]) for name in ("message", "input_message") if name in cells)
-    return any(text.str.contains(comma_notice(header), literal=True).any() for text in messages)
 
 
 def written_numbers(series: pl.Series, origin: Origin, reading: Reading) -> pl.Series | None:

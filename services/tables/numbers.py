@@ -42,12 +42,6 @@ def reads_two_ways(text: pl.Series) -> pl.Series:
     return text.str.contains(rf"^\W*{CURRENCY}?\W*[1-9][0-9]{{0,2}}[.,][0-9]{{3}}\W*{CURRENCY}?\W*$").fill_null(False)
 
 
-def comma_notice(header: str) -> str:
-    """A batch's message on such a cell, from which the next reader learns the column's decimal mark."""
-    shown = header[:60].replace("{", "(").replace("}", ")")  # a message is a format string
-    return f"Column {shown} is passed on as written, from a file with decimal commas."
-
-
 def mark_evidence(text: pl.Series) -> Counter[str]:
     """How many cells need a decimal `point`, how many a `comma`, and how many read both ways, as 1.234 and 1,234 do.
 

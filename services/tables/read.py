@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from services.tables.decimal_comma_marks import is_batch_answer
 from services.tables.formats import Format, Limits, Upload
 from services.tables.layout import conform, joint_types, survey
 from services.tables.raw_cells import ROW_FAULT, RawCells
@@ -49,7 +50,7 @@ def _with_plain_numbers(whole: RawCells, reading: Reading) -> RawCells:
     """A short cut for most CSV files: if every number is plain, there is no decimal mark to gather evidence on."""
     if whole.origin != "csv" or reading.options.decimal == "comma" or reading.options.percent:
         return whole
-    if "message" in whole.cells:  # a batch's answer, which may say that a column has decimal commas
+    if is_batch_answer(whole.cells):  # which may say that a column has decimal commas
         return whole
     numbers = []
     for name, header in reading.match([name for name in whole.cells.columns if name != ROW_FAULT]).items():

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -11,9 +11,10 @@ from pydantic import BaseModel
 from schemas.base import Unit
 from schemas.problem import FieldError
 from schemas.tables import TableOptions
+from services.inputs.call_values import call_values_of
 from services.inputs.columns import Column, columns_of
 from services.inputs.errors import AmbiguousTable, InvalidInput, suggestion
-from services.inputs.validation import Query, check_option_names, parse_fills, parse_options
+from services.inputs.validation import Query, check_option_names, parse_call_values, parse_fills, parse_options
 
 _UNIT_NOTE = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$|[\s_,]*(%|(?<=[\s_])(?:pct|percent))\s*$", re.IGNORECASE)
 _NUMBER = re.compile(r"-?\d*[.,]\d+")
@@ -55,16 +56,18 @@ class Reading:
     # In JSON, text where a number belongs is an error, as it is in a single call. Analyses read it, because they
     # are fed batch answers, where a column that came from CSV is still text.
     strict_json: bool
+    call_values: Mapping[str, Any] = field(default_factory=dict)  # such as a curve; None where not given
 
     @classmethod
     def of(
         cls, row: type[BaseModel], query: Query, *, other_options: Iterable[str] = (), strict_json: bool = False
     ) -> "Reading":
         columns = columns_of(row)
-        check_option_names(query, [*other_options, *columns, *TableOptions.model_fields])
+        check_option_names(query, [*other_options, *columns, *call_values_of(row), *TableOptions.model_fields])
         options = parse_options(TableOptions, query)
         fills = parse_fills(row, {name: value for name, value in query.items() if name not in other_options})
-        return cls(columns, options, fills, _parse_columns_option(options.columns or "", columns), strict_json)
+        named = _parse_columns_option(options.columns or "", columns)
+        return cls(columns, options, fills, named, strict_json, parse_call_values(row, query))
 
     def score(self, cells: Iterable[str]) -> int:
         """How many inputs a line of cells names: the header is the line that names the most."""
@@ -93,6 +96,9 @@ class Reading:
         return matched
 
     def check_required(self, matched: Mapping[str, str], headers: Sequence[str]) -> None:
+        for name, value in self.call_values.items():
+            if value is None and name in headers:  # it would be passed through, and the rows computed without it
+                raise InvalidInput(f"{name} holds for the whole table. Give it as a query option.", field=name)
         missing = [c.name for c in self.columns.values() if c.required and c.name not in {*matched, *self.fills}]
         if missing:
             detail = (

@@ -34,6 +34,7 @@ class Table:
     columns: Mapping[str, Column]
     title_lines: Sequence[Sequence[str]]  # the cells above the header
     has_decimal_commas: bool
+    call_values: Mapping[str, Any]  # such as a curve; None where not given
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -126,6 +127,7 @@ def bind(cells: pl.DataFrame, layout: Layout, reading: Reading) -> Table:
         columns=reading.columns,
         title_lines=layout.title_lines,
         has_decimal_commas="comma" in (reading.options.decimal, *layout.marks.values()),
+        call_values=reading.call_values,
     )
 
 

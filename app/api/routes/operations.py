@@ -41,7 +41,7 @@ def add_routes(app: FastAPI) -> dict[str, tuple[RowCalculation, BaseRoute]]:
             single = openapi.operation_request(operation, table=False)
             _add(app, operation, "", _single(operation), single, {}, _single_answer(operation))
             singles[f"/v1/{operation.name}"] = operation, app.routes[-1]
-            description = "The rows in order: their own columns, the outputs, `status` and `message`"
+            description = "The rows in order: their own columns, the outputs, `status`, `message` and `warning_codes`"
             rows = openapi.table_answer(openapi.batch_row(operation), description, HEADERS)
             responses = {200: rows, **openapi.problems(NotAcceptable, UnsupportedMedia)}
             _add(app, operation, "/batch", _batch(operation), table, responses, None)

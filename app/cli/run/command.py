@@ -4,6 +4,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import IO
 from urllib.parse import unquote
@@ -18,13 +19,15 @@ from app.cli.run.local import run_locally
 from app.cli.run.remote import run_remotely
 from app.cli.run.task import Exit, RunError, Task
 from services.catalog import OPERATIONS
+from services.inputs.call_values import call_values_of
 from services.inputs.columns import columns_of
 from services.inputs.errors import ObligorError, suggestion
 from services.operations.calls import MAX_OBJECT_BYTES
-from services.operations.declarations import RowCalculation
+from services.operations.declarations import Operation, RowCalculation, input_schema
 from services.tables import Format, Upload
 from services.tables.formats import BLOCK_BYTES, spool
 from services.tables.read_json import is_one_row
+from services.tables.text import as_utf8
 
 _FORMATS = {format.name.lower(): format for format in Format} | {"arrows": Format.ARROW_STREAM, "feather": Format.ARROW}
 
@@ -45,7 +48,8 @@ def run_command(
         if name not in OPERATIONS:
             raise RunError(f"There is no {name}. {suggestion(name, OPERATIONS)}", Exit.USAGE)
         with _open(file) as source:
-            return _run(name, source, _query(extra), output, format_name, url, api_key)
+            query = _with_files_read(OPERATIONS[name], _query(extra))
+            return _run(name, source, query, output, format_name, url, api_key)
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         sys.stderr.close()
         return Exit.DONE
@@ -118,6 +122,18 @@ def _query(words: Sequence[str]) -> dict[str, str]:
         if not flag.startswith("--") or value is None or name in query:
             raise RunError(f"Cannot read {word}. Give each option once, as --name value.", Exit.USAGE)
         query[name] = value
+    return query
+
+
+def _with_files_read(operation: Operation, query: dict[str, str]) -> dict[str, str]:
+    """`--zero-curve @curve.json` reads a whole-call value from a file: the value, or an answer that has it."""
+    for name in call_values_of(input_schema(operation)):
+        if query.get(name, "").startswith("@"):
+            with _open(query[name][1:]) as file:
+                text = as_utf8(Upload(file), None).read(MAX_OBJECT_BYTES).decode()
+            with suppress(ValueError, LookupError, TypeError):
+                text = orjson.dumps(orjson.loads(text)[name]).decode()
+            query = {**query, name: text.strip()}
     return query
 
 

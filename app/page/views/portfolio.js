@@ -24,7 +24,7 @@ const OUTPUTS = [
   ["pd_risk_neutral", "PD risk-neutral", f.probability],
   ["spread_bp", "Spread", f.bp],
 ].map(([name, label, format]) => ({ name, label, format, isNumber: true }));
-const OTHER_OUTPUTS = ["asset_value", "dd_risk_neutral", "debt_value", "status", "message"];
+const OTHER_OUTPUTS = ["asset_value", "dd_risk_neutral", "debt_value", "status", "message", "warning_codes"];
 
 const FILE_HINT = "CSV, xlsx, Parquet, Arrow or JSON, with equity, equity_vol, debt, rate and exposure.";
 const MEASURES = [
