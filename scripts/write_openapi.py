@@ -10,7 +10,7 @@ from app.api.application import create_app
 from app.settings import Settings
 
 COMMITTED = Path(__file__).parent.parent / "docs" / "openapi.json"
-_PROSE = ("description", "summary", "title", "example", "examples", "info", "tags", "x-unit")
+_PROSE = ("description", "summary", "title", "example", "examples", "info", "tags", "x-unit", "x-whole-call")
 
 
 def current() -> dict[str, Any]:

@@ -2,14 +2,14 @@
 
 import orjson
 
-from services.models import bonds, ecr, leland, merton, options, portfolio, series, studies
+from services.models import bonds, credit, ecr, leland, merton, options, portfolio, series, studies
 from services.operations.calls import call_analysis, call_batch, call_single
 from services.operations.declarations import Operation, RowCalculation, TableAnalysis
 from services.tables import Format, Upload
 
 OPERATIONS: dict[str, Operation] = {
     operation.name: operation
-    for model in (merton, options, bonds, leland, ecr, series, portfolio, studies)
+    for model in (credit, merton, options, bonds, leland, ecr, series, portfolio, studies)
     for operation in model.OPERATIONS
 }
 

@@ -4,12 +4,14 @@ from anyio import CapacityLimiter, to_thread
 from fastapi import Request, Response
 
 from app.api.metrics import Metrics
+from app.api.table_responses import table_response
 from app.api.work_queues import run_in_thread
 from app.settings import Settings
 from services.inputs.validation import Query
 from services.operations.cache import Cache, MemoryCache, RedisCache, cache_key, code_version, is_repeatable
 from services.operations.calls import call_analysis
 from services.operations.declarations import Analysis
+from services.operations.flat_tables import answer_format, flat_table
 from services.tables import Format, Upload
 
 CACHE_HEADER = {
@@ -44,9 +46,11 @@ class CachedAnalyses:
         key, kept = await to_thread.run_sync(look_up, cache, limiter=self._threads) if cache else ("", None)
         result = "hit" if kept else "miss"
         self._lookups[result].inc()
-        return Response(
-            kept or await run_in_thread(request, compute), headers={"X-Cache": result}, media_type=Format.JSON
-        )
+        answer: bytes = kept if kept else await run_in_thread(request, compute)
+        headers = {"X-Cache": result}
+        if (format := answer_format(analysis, request.headers.get("accept"))) != Format.JSON:
+            return await run_in_thread(request, lambda: table_response(flat_table(analysis, answer), format, headers))
+        return Response(answer, headers=headers | {"Vary": "Accept"}, media_type=Format.JSON)
 
     def close(self) -> None:
         if self._cache:

@@ -14,7 +14,7 @@ from schemas.tables import TableOptions
 from services.inputs import errors
 from services.inputs.call_values import call_values_of
 from services.inputs.columns import columns_of
-from services.operations.declarations import ObjectAnalysis, Operation, RowCalculation
+from services.operations.declarations import Analysis, ObjectAnalysis, Operation, RowCalculation
 from services.tables import Format
 
 Json = dict[str, Any]
@@ -118,6 +118,13 @@ def table_answer(row: Json, description: str, headers: Mapping[str, str] | None 
             name: {"description": text, "schema": {"type": "string"}} for name, text in (headers or {}).items()
         },
     }
+
+
+def flat_answer(analysis: Analysis) -> Json:
+    """For an analysis's `responses[200]`: the formats in which its main table comes flat, if it has one."""
+    content = {format.value: {"schema": _FILE} for format in Format if format != Format.JSON}
+    description = "The document as JSON, or its main table in any other format"
+    return {"description": description, "content": content} if analysis.main_table else {}
 
 
 def batch_row(calculation: RowCalculation) -> Json:

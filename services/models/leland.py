@@ -1,6 +1,7 @@
 """The Leland and Leland-Toft operations."""
 
 from collections.abc import Callable
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -170,6 +171,7 @@ TERM_STRUCTURE = ObjectAnalysis(
     request=schemas.LelandTermRequest,
     answer=schemas.LelandTermStructure,
     run=_term_structure,
+    main_table=itemgetter("points"),
     example={"equity": 60, "equity_vol": 0.45, "debt": 50, "rate": 0.04, "maturities": [1, 2, 3, 5, 7, 10]},
 )
 

@@ -1,5 +1,6 @@
 """The Merton operations."""
 
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -119,6 +120,7 @@ TERM_STRUCTURE = ObjectAnalysis(
     request=schemas.MertonTermRequest,
     answer=schemas.MertonTermStructure,
     run=_term_structure,
+    main_table=itemgetter("points"),
     example={"equity": 60, "equity_vol": 0.45, "debt": 50, "rate": 0.04, "maturities": [1, 2, 3, 5, 7, 10]},
 )
 

@@ -1,6 +1,6 @@
 """How an operation is declared. Its routes, job, command and OpenAPI entry all come from the declaration."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -53,7 +53,13 @@ class RowCalculation(_Operation):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class TableAnalysis(_Operation):
+class _Analysis(_Operation):
+    # Where the main result is a table, its rows from the parsed JSON answer. `Accept` can then ask for just those.
+    main_table: Callable[[Mapping[str, Any]], Iterable[Mapping[str, Any]]] | None = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class TableAnalysis(_Analysis):
     """A table and query options to a JSON document."""
 
     row: type[Inputs]
@@ -71,7 +77,7 @@ class TableAnalysis(_Operation):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class ObjectAnalysis(_Operation):
+class ObjectAnalysis(_Analysis):
     """A JSON object to a JSON document."""
 
     request: type[Inputs]

@@ -1,6 +1,6 @@
 """A table whose inputs are typed and checked."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,6 +30,7 @@ class Table:
     # `row` (from 0), `field` and `message` of each cell that is unreadable, out of bounds, or required and missing.
     faults: pl.DataFrame
     headers: Mapping[str, str]  # of each input that has a column
+    chosen: Collection[str]  # the inputs whose column the caller named, which outrank any other source
     defaults_used: Mapping[str, Any]
     columns: Mapping[str, Column]
     title_lines: Sequence[Sequence[str]]  # the cells above the header
@@ -123,6 +124,7 @@ def bind(cells: pl.DataFrame, layout: Layout, reading: Reading) -> Table:
         sent=pl.DataFrame(list(sent.values())),
         faults=all_faults,
         headers=layout.headers,
+        chosen=list(reading.named),
         defaults_used=defaults_used,
         columns=reading.columns,
         title_lines=layout.title_lines,

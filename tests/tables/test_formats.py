@@ -68,7 +68,10 @@ def expected(client):
         client.post("/v1/merton/calibrate", json={k: v for k, v in row.items() if k != "id"}).json() for row in ROWS
     ]
     outputs = [{k: v for k, v in single.items() if k not in ("inputs", "warnings")} for single in singles]
-    return [{**row, **output, "status": "ok", "message": None} for row, output in zip(ROWS, outputs, strict=True)]
+    return [
+        {**row, **output, "status": "ok", "message": None, "warning_codes": None}
+        for row, output in zip(ROWS, outputs, strict=True)
+    ]
 
 
 @pytest.mark.parametrize("format", Format)

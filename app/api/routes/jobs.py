@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Awaitable, Callable, Iterator
-from typing import Annotated
+from typing import Annotated, cast
 
 from fastapi import APIRouter, Path, Request, Response
 from fastapi.responses import StreamingResponse
@@ -12,7 +12,7 @@ from app.api import openapi
 from app.api.error_responses import PROBLEM_JSON
 from app.api.job_lifespan import job_manager_of
 from app.api.request_bodies import OBJECT_LIMITS, read_options, read_query, read_upload, refuse_body
-from app.api.table_responses import HEADERS, format_headers, reading_headers
+from app.api.table_responses import HEADERS, format_headers, reading_headers, table_response
 from app.api.work_queues import run_in_thread
 from app.database import database_of
 from db.jobs.parts import PartsGone
@@ -26,7 +26,8 @@ from services.inputs.errors import Conflict, NotAcceptable, NotFound, Unsupporte
 from services.jobs import results
 from services.jobs.manager import KEY_HEADER, KEY_PATTERN, Accepted
 from services.jobs.storage_format import Plan
-from services.operations.declarations import ObjectAnalysis, Operation
+from services.operations.declarations import Analysis, ObjectAnalysis, Operation
+from services.operations.flat_tables import answer_format, flat_table
 from services.tables import JOB_LIMITS, Format, negotiate
 
 JobId = Annotated[str, Path(alias="id", description="As given when the job was accepted")]
@@ -93,7 +94,10 @@ async def get_result(request: Request, job_id: JobId) -> Response:
 def _result(request: Request, job: StoredJob) -> Response:
     database, kind = database_of(request), Plan.model_validate_json(job.plan).kind
     if kind == "analysis":
-        return _streamed(results.document(database, job), Format.JSON, {})
+        analysis, document = cast(Analysis, OPERATIONS[job.operation]), results.document(database, job)
+        if (format := answer_format(analysis, request.headers.get("accept"))) == Format.JSON:
+            return _streamed(document, Format.JSON, {})
+        return table_response(flat_table(analysis, b"".join(document)), format)
     format = negotiate(request.headers.get("accept"))
     headers = {**format_headers(format), "X-Rows-Failed": str(job.rows_failed)}
     if kind == "rows":

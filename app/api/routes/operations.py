@@ -46,7 +46,10 @@ def add_routes(app: FastAPI) -> dict[str, tuple[RowCalculation, BaseRoute]]:
             responses = {200: rows, **openapi.problems(NotAcceptable, UnsupportedMedia)}
             _add(app, operation, "/batch", _batch(operation), table, responses, None)
         else:
-            responses = {200: {"headers": CACHE_HEADER}, **openapi.problems(UnsupportedMedia)}
+            responses = {
+                200: {"headers": CACHE_HEADER, **openapi.flat_answer(operation)},
+                **openapi.problems(UnsupportedMedia),
+            }
             _add(app, operation, "", _analysis(operation), table, responses, operation.answer)
     return singles
 

@@ -72,6 +72,8 @@ def _run(
     is_table = isinstance(operation, RowCalculation) and not is_single
     on_screen = output is None and format_name is None and sys.stdout.isatty()
     format = Format.ARROW if on_screen and is_table else _format(format_name, output, is_table)
+    if format != Format.JSON and not is_table and (isinstance(operation, RowCalculation) or not operation.main_table):
+        raise RunError("This answer is a JSON document, not a table. Write it to a .json file.", Exit.USAGE)
     if output and not output.parent.is_dir():
         raise RunError(f"There is no folder {output.parent}.", Exit.USAGE)
     # Into a temporary file first, so that a failed run leaves no partial answer and spoils no earlier one.
@@ -141,8 +143,6 @@ def _format(format_name: str | None, output: Path | None, is_table: bool) -> For
     name = (format_name or (output.suffix[1:] if output else "")).lower() or ("csv" if is_table else "json")
     if name not in _FORMATS:
         raise RunError(f"Cannot write {name}. Use csv, json, xlsx, parquet or arrow.", Exit.USAGE)
-    if not is_table and name != "json":
-        raise RunError("This answer is a JSON document, not a table. Write it to a .json file.", Exit.USAGE)
     return _FORMATS[name]
 
 

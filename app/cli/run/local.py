@@ -9,8 +9,9 @@ from app.cli.run.task import Task
 from services.catalog import OPERATIONS
 from services.operations.calls import MAX_OBJECT_BYTES, call_analysis, call_single, reading_for
 from services.operations.declarations import RowCalculation
+from services.operations.flat_tables import flat_table
 from services.operations.row_runner import calculate_table
-from services.tables import JOB_LIMITS, Upload, bind, read_raw_cells, survey, write_table
+from services.tables import JOB_LIMITS, Format, Upload, bind, read_raw_cells, survey, write_table
 
 
 def run_locally(task: Task) -> dict[str, str]:
@@ -19,7 +20,9 @@ def run_locally(task: Task) -> dict[str, str]:
     task.report("Reading", None)
     if not isinstance(operation, RowCalculation):
         task.report("Computing", None)
-        task.sink.write(call_analysis(operation, upload, task.query, JOB_LIMITS))
+        answer = call_analysis(operation, upload, task.query, JOB_LIMITS)
+        is_flat = task.format != Format.JSON
+        task.sink.writelines(write_table([flat_table(operation, answer)], task.format) if is_flat else [answer])
         return {}
     if task.is_single:
         task.sink.write(call_single(operation, upload.read(MAX_OBJECT_BYTES), task.query))

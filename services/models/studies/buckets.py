@@ -6,12 +6,11 @@ import numpy as np
 import polars as pl
 
 from obligor import studies
-from schemas.problem import FieldError
 from schemas.studies.common import BucketOptions
-from services.inputs.errors import MAX_ERRORS, InvalidInput, TooLarge
+from services.inputs.errors import InvalidInput, TooLarge
+from services.models.common.ratings import rating_positions
 from services.models.common.row_selection import RowSelection
 from services.tables.label_checks import refuse_total
-from services.tables.numbers import is_missing
 
 KEYS = ("rating", "maturity_bucket", "period")
 MAX_CELLS = 10_000
@@ -32,7 +31,7 @@ def read_trades(selection: RowSelection, options: BucketOptions, period: str, *,
     optional = ["volume", "maturity", *(["date"] if needs_dates else [])]
     selection.require_valid(["rating", *optional])
     refuse_total(table, "volume")
-    notch = _notches(selection)
+    notch = rating_positions(table, selection.used)
     group = notch.replace_strict(_group_of_notch(options.rating_groups), default=None, return_dtype=pl.String)
     selection.leave_out_missing(name for name in optional if table.has(name))
     selection.leave_out(table.numbers("volume") == 0.0, "zero_volume")
@@ -85,23 +84,6 @@ def _group_of_notch(names: Sequence[str]) -> dict[int, str]:
                 raise InvalidInput(detail, field="rating_groups")
             groups[notch] = name
     return groups
-
-
-def _notches(selection: RowSelection) -> pl.Series:
-    ratings = selection.table.frame["rating"].str.head(40)
-    ratings = ratings.set(is_missing(ratings), None)
-    notches: dict[str, int | None] = {"": None}
-    unknown = {}
-    for rating in ratings.filter(selection.used).drop_nulls().unique():
-        try:
-            notches[rating] = studies.rating_notch(rating)
-        except ValueError as error:
-            unknown[rating] = f"{error}. Write NR for no rating."
-    if unknown:
-        rows = np.flatnonzero(ratings.is_in(list(unknown)).fill_null(False).to_numpy() & selection.used).tolist()
-        errors = [FieldError(field="rating", message=unknown[ratings[row]], row=row + 1) for row in rows[:MAX_ERRORS]]
-        raise InvalidInput.listing(errors, len(rows))
-    return ratings.replace_strict(notches, default=None, return_dtype=pl.Int64)
 
 
 def _maturity_buckets(maturity: pl.Series, edges: Sequence[float]) -> pl.Series:

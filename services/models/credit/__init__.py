@@ -1,0 +1,5 @@
+"""The credit score's operations."""
+
+from services.operations.declarations import Operation
+
+OPERATIONS: tuple[Operation, ...] = ()

@@ -1,0 +1,56 @@
+"""An analysis's main result as one flat table. It is made from the JSON answer, which is what caches and jobs keep."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import orjson
+import polars as pl
+
+from services.inputs.errors import NotAcceptable
+from services.operations.declarations import Analysis
+from services.tables import JOB_LIMITS, Format, negotiate
+from services.tables.json_columns import as_columns
+
+OTHER_COLUMNS = "other_columns"  # a row's object of the caller's own columns, which keep their headers
+
+
+def answer_format(analysis: Analysis, accept: str | None) -> Format:
+    """JSON is the whole document, and is also the answer to an `Accept` that cannot be met."""
+    try:
+        return negotiate(accept) if analysis.main_table else Format.JSON
+    except NotAcceptable:
+        return Format.JSON
+
+
+def flat_table(analysis: Analysis, answer: bytes) -> pl.DataFrame:
+    """Each row ends as a batch's does, with its own warnings and those of the whole answer."""
+    assert analysis.main_table
+    document = orjson.loads(answer)
+    rows = [_flat_row(row, document.get("warnings", [])) for row in analysis.main_table(document)]
+    if not rows:
+        return pl.DataFrame(schema=dict.fromkeys(("status", "message", "warning_codes"), pl.String))
+    last = ("status", "message", "warning_codes")
+    frame = as_columns(rows, JOB_LIMITS).select(pl.exclude(last), pl.col(last).cast(pl.String))
+    return frame.with_columns(pl.col(pl.Null).cast(pl.Float64))
+
+
+def _flat_row(row: Mapping[str, Any], shared_warnings: list[dict[str, str]]) -> dict[str, Any]:
+    warnings = [*(row.get("warnings") or ()), *shared_warnings]
+    messages = [row.get("message"), *(warning["message"] for warning in warnings)]
+    cells = dict(_cells({name: value for name, value in row.items() if name not in ("warnings", OTHER_COLUMNS)}))
+    cells |= {
+        "status": row.get("status", "ok"),
+        "message": " ".join(filter(None, messages)) or None,
+        "warning_codes": " ".join(sorted({warning["code"] for warning in warnings})) or None,
+    }
+    others = row.get(OTHER_COLUMNS) or {}
+    return {f"input_{name}" if name in cells else name: value for name, value in others.items()} | cells
+
+
+def _cells(row: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """A nested object becomes columns such as `kendall_value`. A list fits no cell, and stays in the document."""
+    for name, value in row.items():
+        if isinstance(value, dict):
+            yield from _cells(value, f"{prefix}{name}_")
+        elif not isinstance(value, list):
+            yield prefix + name, value
