@@ -18,6 +18,7 @@ from services.models.merton import CALIBRATE, PRICE
 from services.operations.declarations import RowCalculation
 from services.operations.row_runner import calculate_columns
 from services.tables import Table
+from services.tables.cells import DTYPES
 
 
 @dataclass
@@ -116,12 +117,14 @@ def _spread_pd(table: Table, rows: Mask) -> NDArray[np.float64]:
 
 def _calculate(calculation: RowCalculation, selection: RowSelection, rows: Mask) -> pl.DataFrame:
     table, inputs = selection.table, columns_of(calculation.inputs)
-    selection.require_valid(inputs, rows)
+    selection.require_valid(inputs.keys() & table.columns.keys(), rows)
     for name in (name for name, column in inputs.items() if column.required):
         table.refuse(rows & ~given(table.numbers(name)), name, f"{name} is required to find a default probability.")
     selection.require_valid(["horizon"], rows & ~given(table.numbers("maturity")))
     firms = table.frame.filter(rows).with_columns(pl.col("maturity").fill_null(pl.col("horizon")))
-    results = calculate_columns(calculation, replace(table, frame=firms, faults=table.faults.clear()))
+    others = (pl.lit(c.default, DTYPES[c.kind]).alias(name) for name, c in inputs.items() if name not in firms)
+    table_of_firms = replace(table, frame=firms.with_columns(others), columns=inputs, faults=table.faults.clear())
+    results = calculate_columns(calculation, table_of_firms)
     failed = results.with_columns(row=np.flatnonzero(rows) + 1).filter(pl.col("status") != "ok")
     if len(failed):
         first = failed.head(MAX_ERRORS).select("row", "message").iter_rows()
