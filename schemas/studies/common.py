@@ -26,7 +26,8 @@ class Trade(RowWithStatus):
     rating: Annotated[
         str | None,
         label(
-            "As S&P, Fitch or Moody's write it; the lower of a split such as `Baa1/BBB`", synonyms=("credit_rating",)
+            "As S&P, Fitch, Moody's or DBRS write it; the lower of a split such as `Baa1/BBB`",
+            synonyms=("credit_rating",),
         ),
     ] = None
     date: f.Date | None = None

@@ -279,3 +279,10 @@ def test_rows_with_no_firm_are_pooled_but_in_no_firm(post):
     assert answer["by_firm"]["count"] == 2
     assert answer["by_firm"] == post("rank-correlation", named, min_observations=5)["by_firm"]
     assert "missing_firm_id" in [warning["code"] for warning in answer["warnings"]]
+
+
+def test_dbrs_notches_and_worded_watch_marks_are_ratings(client):
+    table = "rating,market_spread_bp,model_spread_bp\nBBB (high),150,100\nAA- (Developing),50,10\n"
+    answer = client.post("/v1/studies/spread-comparison", content=table).json()
+    assert [group["rating"] for group in answer["groups"]] == ["AAA/AA", "BBB"]
+    assert answer["gap"]["overall"]["market"]["gap_bp"] == 150 - 50

@@ -54,6 +54,23 @@ def test_both_scales_line_up(scale):
         ("Baa1/BBB-", "BBB-"),
         ("NR/A3", "A-"),
         ("SD", "D"),
+        ("BBB (high)", "BBB+"),
+        ("A (low) (sf)", "A-"),
+        ("BBH", "BB+"),
+        ("CC (high)", "CC"),
+        ("AA- (Developing)", "AA-"),
+        ("BBB- Watch Neg", "BBB-"),
+        ("BBB - Stable", "BBB"),
+        ("BBB- - Stable", "BBB-"),
+        ("BBB-/Negative", "BBB-"),
+        ("BBB-Stable", "BBB-"),
+        ("BB/Stable/B", "BB"),
+        ("A+/Watch Pos/A-1+", "A+"),
+        ("BB+ RWN", "BB+"),
+        ("Baa3, on review for downgrade", "BBB-"),
+        ("BBB (low), Under Review with Negative Implications", "BBB-"),
+        ("Baa1 (Stable) / BBB (Outlook: Negative)", "BBB"),
+        ("A(EXP)", "A"),
     ],
 )
 def test_marks_and_split_ratings_are_read(written, rating):
@@ -65,7 +82,26 @@ def test_not_rated_is_no_rating(written):
     assert rating_notch(written) is None
 
 
-@pytest.mark.parametrize("written", ["AAA+", "Baa4", "BBB1", "Baa+", "A-1", "junk", "7", "/", "u"])
+@pytest.mark.parametrize(
+    "written",
+    [
+        "AAA+",
+        "Baa4",
+        "BBB1",
+        "Baa+",
+        "A-1",
+        "junk",
+        "7",
+        "/",
+        "u",
+        "Stable",
+        "AAA (high)",
+        "BBB+ (low)",
+        "brAA",
+        "AA(zaf)",
+        "BBB Bank",
+    ],
+)
 def test_anything_else_is_unknown(written):
     with pytest.raises(ValueError, match="is not a rating"):
         rating_notch(written)

@@ -13,7 +13,7 @@ from services.tables.numbers import is_missing
 
 def rating_positions(table: Table, used: Mask) -> pl.Series:
     """Each row's place in `studies.RATINGS`; null if not rated. Refuses a row in use whose rating is unknown."""
-    ratings = table.frame["rating"].str.head(40)
+    ratings = table.frame["rating"].str.head(80)
     ratings = ratings.set(is_missing(ratings), None)
     notches: dict[str, int | None] = {"": None}
     unknown = {}
