@@ -11,12 +11,14 @@ from obligor._internal import forward_spread_bp
 from schemas import merton as schemas
 from services.inputs.checks import COMMON_REASONS, Check, Columns, exactly_one, given, reason
 from services.models.common.firm_checks import (
+    ASSET_WARNINGS,
     DEFAULT_PREMIUM,
     EQUITY_OR_ASSETS,
-    HIGH_RATE,
+    FIRM_WARNINGS,
     ONE_DEBT,
+    RATE_WARNINGS,
     default_point,
-    high_rate_warnings,
+    notices,
 )
 from services.models.common.term_structure import term_points
 from services.operations.declarations import Document, ObjectAnalysis, RowCalculation
@@ -57,7 +59,7 @@ def _term_structure(request: schemas.MertonTermRequest) -> Document:
     risk_neutral, physical = (np.nan_to_num(log_ndtr(curve[name])) for name in ("dd_risk_neutral", "dd_physical"))
     forwards = forward_spread_bp(curve["spread_bp"], maturities)
     points, warnings = term_points(maturities, risk_neutral, physical, curve["spread_bp"], forwards)
-    warnings += high_rate_warnings(rate=request.rate)
+    warnings += notices(ASSET_WARNINGS if request.equity is None else FIRM_WARNINGS, firm)
     figures = {name: curve[name][0] for name in ("asset_value", "asset_vol", "leverage")}
     return {**figures, "points": points, "inputs": request, "warnings": warnings}
 
@@ -72,7 +74,7 @@ CALIBRATE = RowCalculation(
     compute=_calibrate,
     example={"equity": 3, "equity_vol": 0.8, "debt": 10, "rate": 0.05},
     rules=(ONE_DEBT,),
-    warnings=(HIGH_RATE,),
+    warnings=FIRM_WARNINGS,
     derived_defaults=DEFAULT_PREMIUM,
 )
 PRICE = RowCalculation(
@@ -84,7 +86,7 @@ PRICE = RowCalculation(
     outputs=schemas.MertonValuation,
     compute=_price,
     example={"asset_value": 100, "asset_vol": 0.28, "debt": 43, "rate": 0.04, "maturity": 10, "recovery": 0.5},
-    warnings=(HIGH_RATE,),
+    warnings=ASSET_WARNINGS,
     derived_defaults=DEFAULT_PREMIUM,
 )
 _TOO_LOW = "At this leverage no asset volatility gives a {} this low; the lowest is {{lowest_target:.6g}}."
@@ -108,7 +110,7 @@ IMPLIED_ASSET_VOL = RowCalculation(
             "A lower asset volatility fits too; this is the highest.",
             code="several_solutions",
         ),
-        HIGH_RATE,
+        *RATE_WARNINGS,
     ),
     derived_defaults=DEFAULT_PREMIUM,
 )

@@ -10,6 +10,16 @@ from obligor._internal import SHARPE_RATIO
 from schemas.base import Notice
 from services.inputs.checks import HIGHEST_LIKELY_RATE, Check, Columns, Mask, exactly_one, given
 
+# docs/merton.md says how many real firms fall outside each of these.
+LOWEST_LIKELY_RATE = -0.02  # no central bank has gone below -0.75%
+LOWEST_LIKELY_EQUITY_VOL = 0.08  # as a daily figure, that of a share with 127% a year
+_HIGHEST_LIKELY_EQUITY_VOL = 4.0
+_HIGHEST_BANK_LEVERAGE = 75  # debt over equity
+_LOWEST_LIKELY_ASSET_VOL = 0.005
+_FAILING_EQUITY_VOL = 3.0  # stands in for one that is higher or unknown, so debt of 600 times equity always warns
+_LOWEST_LIKELY_DEBT = 0.005  # over equity or assets
+_ONE_UNIT = "Give both in one unit and currency; for a column that is out by a thousand, add"
+
 DEFAULT_PREMIUM = {"asset_risk_premium": lambda c: SHARPE_RATIO * c["asset_vol"]}
 
 
@@ -31,26 +41,102 @@ EQUITY_OR_ASSETS = (
 )
 
 
+def default_point(c: Columns) -> Any:
+    """`debt`, or what its two parts come to where the columns have those."""
+    if "short_term_debt" not in c:
+        return c["debt"]
+    return np.fmin(c["debt"], c["short_term_debt"] + 0.5 * c["long_term_debt"])  # whichever is given
+
+
+def _debt_dwarfs_equity(c: Columns) -> Mask:
+    # A firm that truly has such debt is failing, and its equity is wild. Calm equity leaves the assets hardly moving.
+    equity_vol = np.fmin(c["equity_vol"], _FAILING_EQUITY_VOL)
+    highest_ratio = np.maximum(_HIGHEST_BANK_LEVERAGE, equity_vol / _LOWEST_LIKELY_ASSET_VOL)
+    rows: Mask = default_point(c) / highest_ratio > c["equity"]
+    return rows
+
+
+def _debt_is_dwarfed_by(name: str) -> Check:
+    def applies(c: Columns) -> Mask:
+        debt = default_point(c)
+        rows: Mask = (debt > 0) & (debt < _LOWEST_LIKELY_DEBT * c[name])
+        return rows
+
+    message = (
+        f"debt is under {_LOWEST_LIKELY_DEBT:.1%} of {name}. Unless the firm has almost no debt, their units probably "
+        f"differ, as when debt is in millions and {name} in thousands or in full. {_ONE_UNIT} scale=debt:1000."
+    )
+    return Check(applies, message, code="mixed_units")
+
+
+DEBT_DWARFS_EQUITY = Check(
+    _debt_dwarfs_equity,
+    f"debt is over {_HIGHEST_BANK_LEVERAGE} times equity, more than a sound bank's. Unless the firm is failing, their "
+    "units probably differ, as when debt is in thousands and equity in millions, or equity is the price of one share. "
+    f"{_ONE_UNIT} scale=debt:0.001.",
+    code="mixed_units",
+)
+EQUITY_DWARFS_DEBT = _debt_is_dwarfed_by("equity")
+MIXED_UNITS = (DEBT_DWARFS_EQUITY, EQUITY_DWARFS_DEBT)
+ASSETS_IN_MIXED_UNITS = (
+    Check(
+        lambda c: default_point(c) / 10 > c["asset_value"],
+        f"debt is over 10 times asset_value, so their units probably differ. {_ONE_UNIT} scale=debt:0.001.",
+        code="mixed_units",
+    ),
+    _debt_is_dwarfed_by("asset_value"),
+)
+
+
+def daily_vol(name: str) -> Check:
+    """The warning for a share's volatility that is too low to be a year's."""
+    message = (
+        f"{name} is under {LOWEST_LIKELY_EQUITY_VOL:.0%} a year, which looks like a daily figure. If it is one, "
+        f"multiply it by 15.87, the root of 252, or for a column add scale={name}:15.87. A weekly one takes 7.21, a "
+        "monthly one 3.46. A share that seldom trades, or is under a takeover bid, also looks too safe."
+    )
+    return Check(lambda c: c[name] < LOWEST_LIKELY_EQUITY_VOL, message, code="daily_volatility")
+
+
+def high_vol(name: str) -> Check:
+    message = f"{name} is above {_HIGHEST_LIKELY_EQUITY_VOL:.0%} a year. {_percent_advice(name)}"
+    return Check(lambda c: c[name] > _HIGHEST_LIKELY_EQUITY_VOL, message, code="high_volatility")
+
+
 def high_rate(name: str) -> Check:
     """The warning for a row whose field of this name looks like a percentage."""
-    advice = f"If it is a percentage, divide it by 100, or for a column add percent={name}."
-    message = f"{name} is above {HIGHEST_LIKELY_RATE:.0%}. {advice}"
+    message = f"{name} is above {HIGHEST_LIKELY_RATE:.0%}. {_percent_advice(name)}"
     return Check(lambda c: c[name] > HIGHEST_LIKELY_RATE, message, code="high_rate")
 
 
-HIGH_RATE = high_rate("rate")
+def low_rate(name: str) -> Check:
+    """The same for a negative rate, such as -0.5 for the euro's -0.5%."""
+    message = f"{name} is below {LOWEST_LIKELY_RATE:.0%}. {_percent_advice(name)}"
+    return Check(lambda c: c[name] < LOWEST_LIKELY_RATE, message, code="low_rate")
+
+
+def rate_checks(*names: str) -> tuple[Check, ...]:
+    """A percentage of either sign, in each of these fields."""
+    return tuple(check(name) for name in names for check in (high_rate, low_rate))
+
+
+def _percent_advice(name: str) -> str:
+    return f"If it is a percentage, divide it by 100, or for a column add percent={name}."
+
+
+DAILY_VOL, HIGH_VOL = daily_vol("equity_vol"), high_vol("equity_vol")
+RATE_WARNINGS = HIGH_RATE, LOW_RATE = rate_checks("rate")
+# These read only equity, equity_vol, debt and rate, and pass over a row in which what they read is NaN.
+FIRM_WARNINGS = (*MIXED_UNITS, DAILY_VOL, HIGH_VOL, *RATE_WARNINGS)
+ASSET_WARNINGS = (*ASSETS_IN_MIXED_UNITS, *RATE_WARNINGS)  # the same for a firm given by its assets
 
 
 def high_rate_warnings(**rates: ArrayLike) -> list[Notice]:
-    """The same for an analysis: one for each field, a number or a column, that has such a value."""
+    """For an analysis: a warning for each field, a number or a column, that has a rate in percent of either sign."""
     columns = {name: np.asarray(values, np.float64) for name, values in rates.items()}
-    return notices(map(high_rate, columns), columns)
+    return notices(rate_checks(*columns), columns)
 
 
 def notices(checks: Iterable[Check], columns: Columns) -> list[Notice]:
     """The warnings that apply to any row."""
     return [Notice(code=check.code, message=check.message) for check in checks if check.when(columns).any()]
-
-
-def default_point(c: Columns) -> Any:
-    return np.fmin(c["debt"], c["short_term_debt"] + 0.5 * c["long_term_debt"])  # whichever is given
