@@ -6,7 +6,7 @@ The layers above import no other private module of the core, so those can be cha
 from obligor._groups import Indices, largest
 from obligor._rows import Floats, Statuses
 from obligor._term_structure import annualised_pd, forward_pd, forward_spread_bp
-from obligor._threads import parallel_map, thread_count
+from obligor._threads import Pass, Stopped, Watch, parallel_map, stop_if_asked, thread_count, watched
 from obligor.merton._claims import SHARPE_RATIO
 from obligor.series._windows import frequency
 from obligor.studies._ranks import Ranks, correlate, rank
@@ -15,8 +15,11 @@ __all__ = [
     "SHARPE_RATIO",
     "Floats",
     "Indices",
+    "Pass",
     "Ranks",
     "Statuses",
+    "Stopped",
+    "Watch",
     "annualised_pd",
     "correlate",
     "forward_pd",
@@ -25,5 +28,7 @@ __all__ = [
     "largest",
     "parallel_map",
     "rank",
+    "stop_if_asked",
     "thread_count",
+    "watched",
 ]

@@ -10,10 +10,13 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from obligor._kernel_cache import KernelCache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _ROOT = Path(__file__).parent.parent
 _IMPORT = re.compile(r"^from (obligor[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_NEVER_COMPILED = ("obligor._kernel_cache", "obligor._threads")
 
 
 def jit(function: Function) -> Function:
@@ -27,41 +30,32 @@ def inline(function: Function) -> Function:
 
 
 def _compile(function: Function, *, forceinline: bool) -> Function:
-    folder = _cache_folder(function.__module__)
-    # numba picks a function's cache folder here, from its global setting.
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
-    try:
-        compiler = numba.njit(nogil=True, cache=bool(folder), error_model="numpy", forceinline=forceinline)
-        return cast(Function, compiler(function))
-    finally:
-        numba.config.CACHE_DIR = previous
+    kernel = numba.njit(nogil=True, error_model="numpy", forceinline=forceinline)(function)
+    if folder := _cache_folder(function.__module__):
+        kernel._cache = KernelCache(function, folder)
+    return cast(Function, kernel)
 
 
 @cache
-def _cache_folder(module: str) -> str:
-    """Named after the module's source and all that it imports, as numba misses a changed callee in another file.
-
-    Empty when there is nowhere to write: kernels are then compiled at each start.
-    """
+def _cache_folder(module: str) -> Path | None:
+    """Named after the module's source and all that it imports, as a callee in another file is compiled in too."""
     sources: dict[str, str] = {}
     _collect_sources(module, sources)
     if not sources:
-        return ""
+        return None
     digest = hashlib.sha256(repr(sorted(sources.items())).encode()).hexdigest()[:16]
     try:
         user_cache = os.environ.get("XDG_CACHE_HOME")
         root = os.environ.get("NUMBA_CACHE_DIR") or Path(user_cache or Path.home() / ".cache") / "obligor"
-        folder = Path(root) / f"{module}-{digest}"
-        folder.mkdir(parents=True, exist_ok=True)
-    except (OSError, RuntimeError):
-        return ""
-    return str(folder) if os.access(folder, os.W_OK) else ""
+    except RuntimeError:  # a user without a home
+        return None
+    return Path(root) / f"{module}-{digest}"
 
 
 def _collect_sources(module: str, sources: dict[str, str]) -> None:
     base = _ROOT.joinpath(*module.split("."))
     path = base / "__init__.py" if base.is_dir() else base.with_suffix(".py")
-    if module in sources or not path.is_file():
+    if module in sources or module in _NEVER_COMPILED or not path.is_file():
         return
     sources[module] = path.read_text(encoding="utf-8")
     for parent, names in _IMPORT.findall(sources[module]):

@@ -1,10 +1,13 @@
-"""The one thread pool that kernels run on."""
+"""The one thread pool that kernels run on, and the one place where long work is watched and stopped."""
 
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
 from functools import cache
 from typing import TypeVar
 
@@ -12,6 +15,44 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 _NAME = "obligor-kernel"
+
+
+class Stopped(BaseException):
+    """The work is no longer wanted. Like KeyboardInterrupt, it passes every handler of errors."""
+
+
+@dataclass
+class Pass:
+    """One run through a list of tasks."""
+
+    tasks: int
+    done: int = 0
+
+
+@dataclass
+class Watch:
+    """Lets another thread see how far some work is, and stop it before its next task."""
+
+    current: Pass | None = None  # the outermost
+    should_stop: bool = False
+
+
+_watch: ContextVar[Watch | None] = ContextVar("watch", default=None)
+
+
+@contextmanager
+def watched(watch: Watch) -> Iterator[None]:
+    token = _watch.set(watch)
+    try:
+        yield
+    finally:
+        _watch.reset(token)
+
+
+def stop_if_asked() -> None:
+    """For a loop that runs long within one task."""
+    if (watch := _watch.get()) and watch.should_stop:
+        raise Stopped
 
 
 def thread_count() -> int:
@@ -23,19 +64,52 @@ def thread_count() -> int:
 
 def parallel_map(function: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
     """`function` of each task, in order, on every core. It gains only where the function releases the GIL."""
+    return list(parallel_results(function, tasks))
+
+
+def parallel_results(function: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
+    """As `parallel_map`, with only a few results in memory at once."""
+    if (watch := _watch.get()) is None:
+        yield from _results(function, tasks)
+        return
+
+    def unless_stopped(task: Task) -> Result:
+        stop_if_asked()
+        return function(task)
+
+    this = Pass(len(tasks))
+    if watch.current is None and len(tasks) > 1:
+        watch.current = this
+    try:
+        for result in _results(unless_stopped, tasks):
+            this.done += 1
+            yield result
+    finally:
+        if watch.current is this:
+            watch.current = None
+
+
+def _results(function: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
     threads = thread_count() if len(tasks) > 1 else 1
     # A task that waited for the pool from inside it could wait for ever.
     if threads == 1 or threading.current_thread().name.startswith(_NAME):
-        return [function(task) for task in tasks]
+        for task in tasks:
+            yield function(task)
+        return
     pool = _pool(threads, os.getpid())
     # Only a few tasks are queued at a time, so that a long call does not hold up one that comes later.
     pending: deque[Future[Result]] = deque()
-    results = []
     for task in tasks:
-        pending.append(pool.submit(function, task))
+        pending.append(pool.submit(_watched_by, _watch.get(), function, task))
         if len(pending) > 4 * threads:
-            results.append(pending.popleft().result())
-    return results + [future.result() for future in pending]
+            yield pending.popleft().result()
+    while pending:
+        yield pending.popleft().result()
+
+
+def _watched_by(watch: Watch | None, function: Callable[[Task], Result], task: Task) -> Result:
+    _watch.set(watch)  # for the tasks that this one may start; the thread's next task sets its own
+    return function(task)
 
 
 @cache
