@@ -44,6 +44,9 @@ jobs = Table(
     Column("finished_at", Timestamp),
     Column("expires_at", Timestamp),
     Column("tidy_at", Timestamp, index=True),  # when some of it can next be removed
+    Column("owner", Text),  # the fingerprint of the API key that sent it
+    Column("erased_at", Timestamp),  # when its result was erased on request
+    Column("progress", Double),  # of an analysis, within its one chunk
     Index(None, "status", "served_at"),
 )
 
@@ -56,6 +59,7 @@ chunks = Table(
     Column("attempts", Integer, nullable=False),
     Column("free_at", Timestamp, nullable=False),  # the end of its lease, or of the wait before another try
     Column("summary", Text),
+    Column("sent_at", Timestamp),  # when its task last went to the broker; null once a worker has taken it
 )
 
 # A chunk's input or result, cut small so that no statement is large.
