@@ -1,0 +1,84 @@
+"""A dated fixed-coupon bond's payments, for kernels. Dates are those of `obligor._dates`, and money is per 100."""
+
+from typing import NamedTuple
+
+from obligor._dates import DAYS_A_YEAR, day_in, days_in, first_day, month_of
+from obligor._jit import inline, jit
+from obligor._rows import Floats
+
+DAY_COUNTS = ("30/360", "act/act")
+LONGEST_LIFE = 36_890  # days: a century bond may settle some weeks more than 100 years before it is due
+MAX_FLOWS = 12 * 102
+NO_ISSUE_DATE = -(10**6)
+
+
+class Bond(NamedTuple):
+    month: int  # of maturity
+    day: int  # of the month on which coupons fall; 31 for month ends
+    months: int  # in a coupon period
+    coupon: float  # each payment
+    actual: bool  # act/act, or else 30/360
+    issue: int
+
+
+@inline
+def bond_terms(maturity: int, coupon: float, frequency: int, actual: bool, issue: int) -> Bond:
+    """`coupon` is a decimal per year, and `frequency` divides 12."""
+    month = month_of(maturity)
+    day = maturity - first_day(month) + 1
+    return Bond(month, 31 if day == days_in(month) else day, 12 // frequency, 100.0 * coupon / frequency, actual, issue)
+
+
+@inline
+def coupon_date(bond: Bond, periods_left: int) -> int:
+    return day_in(bond.month - periods_left * bond.months, bond.day)
+
+
+@jit
+def position(bond: Bond, date: int) -> tuple[int, float, float]:
+    """The coupons due after `date`, the share of the current period that has gone by, and the accrued interest."""
+    left = (bond.month - month_of(date)) // bond.months
+    left += coupon_date(bond, left) > date
+    start = coupon_date(bond, left)
+    elapsed = _share(bond, left, start, date)
+    return left, elapsed, bond.coupon * (elapsed if bond.issue <= start else _share(bond, left, bond.issue, date))
+
+
+@jit
+def cash_flows(
+    bond: Bond, settlement: int, end: int, redemption: float, amounts: Floats, years: Floats, periods: Floats
+) -> int:
+    """Writes the payments after `settlement`, if the bond is redeemed on `end`, and returns how many there are.
+
+    `years` is the wait for each in actual days over 365, and `periods` is the wait as a yield counts it.
+    """
+    left, elapsed, _ = position(bond, settlement)
+    left_at_end, elapsed_at_end, accrued_at_end = position(bond, end)
+    count = left - left_at_end if bond.coupon > 0.0 else 0
+    for k in range(count):
+        amounts[k], periods[k] = bond.coupon, k + 1 - elapsed
+        years[k] = (coupon_date(bond, left - 1 - k) - settlement) / DAYS_A_YEAR
+    if count > 0 and bond.issue > coupon_date(bond, left):
+        amounts[0] *= _share(bond, left, bond.issue, coupon_date(bond, left - 1))
+    if count > 0 and end == coupon_date(bond, left_at_end):
+        amounts[count - 1] += redemption
+        return count
+    amounts[count], years[count] = redemption + accrued_at_end, (end - settlement) / DAYS_A_YEAR
+    periods[count] = left - left_at_end + elapsed_at_end - elapsed
+    return count + 1
+
+
+@jit
+def _share(bond: Bond, left: int, start: int, end: int) -> float:
+    """The time from `start` to `end`, over that of the period in which `left` coupons remain."""
+    if bond.actual:
+        return (end - start) / (coupon_date(bond, left - 1) - coupon_date(bond, left))
+    first_month, last_month = month_of(start), month_of(end)
+    first, last = start - first_day(first_month) + 1, end - first_day(last_month) + 1
+    if first_month % 12 == 1 and first == days_in(first_month):
+        first = 30
+        if last_month % 12 == 1 and last == days_in(last_month):
+            last = 30
+    if first >= 30:
+        first, last = 30, min(last, 30)
+    return (30 * (last_month - first_month) + last - first) / (30 * bond.months)
