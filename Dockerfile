@@ -14,7 +14,7 @@ FROM python:3.11-slim-bookworm
 RUN useradd --uid 10001 --user-group --create-home obligor \
     && install -d -o obligor -g obligor /var/lib/obligor /var/cache/obligor
 COPY --from=build /opt/obligor /opt/obligor
-# The kernel cache must stay writable: numba ignores one that is not, and compiles again on another kind of processor.
+# The kernel cache is writable, as kernels are compiled again on another kind of processor.
 ENV PATH=/opt/obligor/bin:$PATH \
     OBLIGOR_DATA_DIR=/var/lib/obligor \
     NUMBA_CACHE_DIR=/var/cache/obligor

@@ -93,6 +93,7 @@ class Answered(NamedTuple):
     status: int
     seconds: float
     client: str | None
+    key: str | None  # its fingerprint
 
 
 def log_requests(requests: Iterable[Answered]) -> None:
@@ -113,8 +114,9 @@ def log_requests(requests: Iterable[Answered]) -> None:
             "status": status,
             "duration_ms": int(seconds * 1e6) / 1e3,
             "client": client,
+            "key": key,
         }
-        for id, is_own_id, method, route, path, status, seconds, client in requests
+        for id, is_own_id, method, route, path, status, seconds, client, key in requests
         if _LEVELS[level := "debug" if route in _PROBES else "warning" if status >= 500 else "info"] >= least
     )
 

@@ -5,11 +5,13 @@ from pathlib import Path
 from typing import Annotated, Literal
 from urllib.parse import unquote, urlsplit
 
-from pydantic import BeforeValidator, Field, SecretStr, field_validator
+from pydantic import BeforeValidator, Field, SecretStr, ValidationInfo, field_validator
 from pydantic_core import PydanticCustomError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 _URL_PASSWORDS = re.compile(r"://[^:/]*:([^/]*)@|[?&]\w*password=([^&]*)")
+_USUAL_PORT = re.compile(r"^(http://.*):80$|^(https://.*):443$")
+_OWN_PATHS = ("v1", "page", "docs", "health", "ready", "metrics")
 _ENCODE = "with any of @ / ? # in the password percent-encoded"
 
 LogLevel = Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)]
@@ -23,6 +25,10 @@ class Settings(BaseSettings):
     redis_url: SecretStr | None = None
     redis_prefix: str = "obligor"
     api_keys: SecretStr | None = None
+    read_only_keys: SecretStr | None = None
+    allowed_origins: str | None = None
+    allowed_hosts: str | None = None
+    root_path: str | None = None
     job_retention_hours: float = Field(24, gt=0, le=1e6)
     cache_seconds: int = Field(3600, ge=0, le=10**9)
     cache_mib: int = Field(128, ge=1)
@@ -40,7 +46,21 @@ class Settings(BaseSettings):
 
     @property
     def keys(self) -> list[str]:
-        return _split(self.api_keys) if self.api_keys else []
+        """Of both kinds."""
+        return [*_split(self.api_keys), *self.keys_that_only_read]
+
+    @property
+    def keys_that_only_read(self) -> list[str]:
+        return _split(self.read_only_keys)
+
+    @property
+    def origins(self) -> list[str]:
+        """As a browser writes them."""
+        return [_USUAL_PORT.sub(r"\1\2", origin.lower().rstrip("/")) for origin in _split(self.allowed_origins)]
+
+    @property
+    def hosts(self) -> list[str]:
+        return [host.lower().partition(":")[0] for host in _split(self.allowed_hosts)]
 
     @property
     def secrets(self) -> set[str]:
@@ -49,13 +69,38 @@ class Settings(BaseSettings):
         passwords = {"".join(groups) for url in urls for groups in _URL_PASSWORDS.findall(url)}
         return {*self.keys, *passwords, *map(unquote, passwords)} - {""}
 
-    @field_validator("api_keys")
+    @field_validator("api_keys", "read_only_keys")
     @classmethod
-    def _check_keys(cls, value: SecretStr | None) -> SecretStr | None:
+    def _check_keys(cls, value: SecretStr | None, info: ValidationInfo) -> SecretStr | None:
         # A list that is set but holds no key is a slip, and must not open the service.
         if value is not None and not re.fullmatch(r"[!-~]+", ",".join(_split(value))):
             raise PydanticCustomError("keys", "Give one or more keys, between commas, in ASCII without spaces")
+        if set(_split(value)) & set(_split(info.data.get("api_keys"))):
+            raise PydanticCustomError("keys", "A key is also in OBLIGOR_API_KEYS. Keep it in one of the two")
         return value
+
+    @field_validator("allowed_origins")
+    @classmethod
+    def _check_origins(cls, value: str | None) -> str | None:
+        if not all(re.fullmatch(r"\*|[\w+.-]+://[\w.:\[\]-]+/?", origin, re.ASCII) for origin in _split(value)):
+            raise PydanticCustomError("origins", "Give origins like https://risk.example.com, between commas")
+        return value
+
+    @field_validator("allowed_hosts")
+    @classmethod
+    def _check_hosts(cls, value: str | None) -> str | None:
+        if not all(re.fullmatch(r"\*|(\*\.)?[\w.-]+(:\d+)?|[\da-fA-F:\[\]]+", host) for host in _split(value)):
+            raise PydanticCustomError("hosts", "Give names like risk.example.com or *.example.com, between commas")
+        return value
+
+    @field_validator("root_path")
+    @classmethod
+    def _check_root_path(cls, value: str | None) -> str | None:
+        if not (path := (value or "").strip("/")):
+            return None
+        if not re.fullmatch(r"[\w.~-]+(/[\w.~-]+)*", path, re.ASCII) or path in _OWN_PATHS:
+            raise PydanticCustomError("path", "Give a path like /obligor, which is none of the server's own")
+        return f"/{path}"
 
     # A URL that is split in the wrong place has part of its password as a host or a port, which errors would quote.
     @field_validator("redis_url")
@@ -73,8 +118,9 @@ class Settings(BaseSettings):
         return value
 
 
-def _split(keys: SecretStr) -> list[str]:
-    return [key for part in keys.get_secret_value().split(",") if (key := part.strip())]
+def _split(value: SecretStr | str | None) -> list[str]:
+    text = value.get_secret_value() if isinstance(value, SecretStr) else value or ""
+    return [entry for part in text.split(",") if (entry := part.strip())]
 
 
 def _is_redis_url(text: str) -> bool:

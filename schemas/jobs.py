@@ -14,7 +14,7 @@ class Job(Answer):
     id: Annotated[str, label("Names the job in /v1/jobs/{id}")]
     operation: Annotated[str, label("What it runs, as in `merton/calibrate`")]
     status: Annotated[JobStatus, label("The last three are final")]
-    progress: Annotated[float, quantity(Unit.FRACTION, "The share of its chunks that are done", ge=0, le=1)]
+    progress: Annotated[float, quantity(Unit.FRACTION, "The share of its work that is done", ge=0, le=1)]
     rows: Annotated[int | None, label("The rows of its table, or the firms to calibrate; null for an analysis")]
     rows_failed: Annotated[int | None, label("How many of those have so far had a status other than ok")]
     error: Annotated[Problem | None, label("Why it failed")]
@@ -22,6 +22,7 @@ class Job(Answer):
     started_at: Annotated[datetime | None, label("When work on it began")]
     finished_at: Annotated[datetime | None, label("When its status became final")]
     expires_at: Annotated[datetime | None, label("When it is removed, with its result; null until it has finished")]
+    erased_at: Annotated[datetime | None, label("When its result was erased on request")]
 
 
 class JobListOptions(Options):

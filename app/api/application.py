@@ -13,11 +13,13 @@ from app.api.error_responses import handle_errors
 from app.api.job_lifespan import jobs_lifespan
 from app.api.metrics import Metrics
 from app.api.middleware.api_keys import ApiKeyCheck, document_keys
+from app.api.middleware.other_sites import guard_against_other_sites
 from app.api.middleware.overload import RefuseWhenOverloaded
+from app.api.middleware.path_prefix import PathPrefix
 from app.api.middleware.request_logging import RequestLogging
 from app.api.middleware.single_call_fast_path import SingleCallFastPath
 from app.api.openapi import DESCRIPTION, finish
-from app.api.routes import firms, health, jobs, operations, page
+from app.api.routes import docs, firms, health, jobs, operations, page
 from app.api.work_queues import WorkQueues
 from app.database import database_lifespan
 from app.settings import Settings
@@ -30,18 +32,20 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         title="Obligor",
         version=__version__,
         description=DESCRIPTION,
+        docs_url=None,
         redoc_url=None,
+        static_url=docs.ASSETS,
         lifespan=_lifespan,
         telemetry={"tracing": False, "metrics": False, "logs": False},  # merely asking costs each call
-        swagger_ui_parameters={"validatorUrl": None, "tryItOutEnabled": True, "defaultModelsExpandDepth": 0},
     )
+    app.router.routes[:] = [route for route in app.routes if getattr(route, "path", "") != app.openapi_url]  # see docs
     app.state.settings = settings = settings or Settings()
     app.state.metrics = metrics = Metrics()
     app.state.work_queues = WorkQueues(settings, metrics)
     app.state.analyses = CachedAnalyses(settings, metrics)
     handle_errors(app)
     singles = operations.add_routes(app)
-    for routes in (firms, jobs, health, page):
+    for routes in (firms, jobs, health, page, docs):
         app.include_router(routes.router)
     generate = app.openapi
     document = cache(lambda: document_keys(finish(generate()), required=bool(settings.keys)))
@@ -52,8 +56,10 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.add_middleware(RefuseWhenOverloaded, app.state.work_queues)
     app.add_middleware(SingleCallFastPath, singles, app.state.warmup.warm)
     if settings.keys:
-        app.add_middleware(ApiKeyCheck, settings.keys)
+        app.add_middleware(ApiKeyCheck, settings.keys, settings.keys_that_only_read)
+    guard_against_other_sites(app, settings)
     app.add_middleware(RequestLogging, metrics)
+    app.add_middleware(PathPrefix, settings.root_path or "")
     return app
 
 

@@ -2,10 +2,12 @@
 
 from collections.abc import AsyncIterator
 from contextlib import ExitStack, asynccontextmanager
+from dataclasses import replace
 
 from fastapi import FastAPI, Request
 from starlette.concurrency import run_in_threadpool
 
+from app.api.middleware.api_keys import caller_of
 from app.database import database_of
 from app.settings import Settings
 from services.jobs.manager import JobManager
@@ -17,7 +19,7 @@ EMBEDDED_SLOTS = 2
 
 def job_manager_of(request: Request) -> JobManager:
     manager: JobManager = request.app.state.jobs
-    return manager
+    return replace(manager, caller=caller_of(request.scope))
 
 
 @asynccontextmanager

@@ -9,14 +9,14 @@ from db.jobs.clock import reading
 from db.jobs.tables import Role, State, chunks, jobs, parts
 
 
-def clean_up(database: Database, should_stop: Callable[[], bool] = lambda: False) -> None:
-    """Safe to run in many processes at once, and to interrupt anywhere."""
+def clean_up(database: Database, should_stop: Callable[[], bool] = lambda: False, only: str | None = None) -> None:
+    """Of all jobs, or `only` one. Safe to run in many processes at once, and to interrupt anywhere."""
     with reading(database) as (connection, now):
-        due = connection.execute(select(jobs.c.job_id, jobs.c.status, jobs.c.expires_at).where(jobs.c.tidy_at <= now))
-        found = due.all()
-    for job_id, status, expires_at in found:
+        due = select(jobs.c.job_id, jobs.c.status, jobs.c.expires_at, jobs.c.erased_at)
+        found = connection.execute(due.where(jobs.c.job_id == only if only else jobs.c.tidy_at <= now)).all()
+    for job_id, status, expires_at, erased_at in found:
         is_expired = expires_at is None or expires_at <= now
-        keeps_result = status == State.DONE and not is_expired
+        keeps_result = status == State.DONE and not is_expired and not erased_at
         unneeded = select(*parts.primary_key).filter_by(job_id=job_id)
         with database.connect() as connection:
             keys = connection.execute(unneeded.filter_by(role=Role.INPUT) if keeps_result else unneeded).all()
@@ -29,5 +29,8 @@ def clean_up(database: Database, should_stop: Callable[[], bool] = lambda: False
         with database.begin() as connection:
             if not keeps_result:
                 connection.execute(chunks.delete().filter_by(job_id=job_id))
-            job = jobs.delete() if is_expired else jobs.update().values(tidy_at=expires_at)
+            # One that was erased meanwhile stays due.
+            job = (
+                jobs.delete() if is_expired else jobs.update().filter_by(erased_at=erased_at).values(tidy_at=expires_at)
+            )
             connection.execute(job.where(jobs.c.job_id == job_id))

@@ -23,6 +23,7 @@ class NewJob:
     fingerprint: str | None
     rows: int | None
     retention_seconds: float
+    owner: str | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +37,8 @@ class StoredJob(NewJob):
     started_at: datetime | None
     finished_at: datetime | None
     expires_at: datetime | None
+    erased_at: datetime | None
+    progress: float | None
 
 
 def reserve(database: Database, job: NewJob) -> None:
@@ -84,10 +87,13 @@ def find_by_key(database: Database, key: str) -> StoredJob | None:
         return _first(connection, _select(_is_visible(now), jobs.c.idempotency_key == key))
 
 
-def page(database: Database, status: str | None, limit: int, offset: int) -> tuple[list[StoredJob], int]:
+def page(
+    database: Database, status: str | None, limit: int, offset: int, owner: str | None = None
+) -> tuple[list[StoredJob], int]:
     """Some jobs, newest first, and how many there are in all."""
     with reading(database) as (connection, now):
         conditions = [_is_visible(now), *([jobs.c.status == status] if status else [])]
+        conditions += [jobs.c.owner == owner] if owner else []
         query = _select(*conditions).order_by(jobs.c.created_at.desc(), jobs.c.job_id).limit(limit).offset(offset)
         total = connection.execute(select(func.count()).where(*conditions)).scalar_one()
         return [StoredJob(**row) for row in connection.execute(query).mappings()], total
@@ -114,6 +120,13 @@ def end(connection: Connection, now: datetime, job: StoredJob, status: State, er
     times = {"finished_at": now, "tidy_at": now, "expires_at": now + timedelta(seconds=job.retention_seconds)}
     unfinished = jobs.update().filter_by(job_id=job.job_id).where(IS_UNFINISHED)
     connection.execute(unfinished.values(status=status, error=error, **times))
+
+
+def erase(database: Database, job: StoredJob, plan: str, error: str | None) -> None:
+    """Mark a finished job, and overwrite what its row may quote of its input. Its parts are then due for removal."""
+    with writing(database) as (connection, now):
+        unerased = jobs.update().filter_by(job_id=job.job_id, erased_at=None)
+        connection.execute(unerased.values(erased_at=now, tidy_at=now, plan=plan, error=error))
 
 
 def _is_visible(now: datetime) -> ColumnElement[bool]:

@@ -51,6 +51,13 @@ class Unauthorized(ObligorError):
     code = "unauthorized"
 
 
+class Forbidden(ObligorError):
+    """The key is read-only, or the call comes under a host name or from a web page that is not allowed."""
+
+    status = 403
+    code = "forbidden"
+
+
 class NotFound(ObligorError):
     """There is no such thing."""
 
@@ -65,11 +72,25 @@ class NotAcceptable(ObligorError):
     code = "not_acceptable"
 
 
+class TimedOut(ObligorError):
+    """The request stopped arriving."""
+
+    status = 408
+    code = "request_timeout"
+
+
 class Conflict(ObligorError):
     """The call does not fit the state of what it names."""
 
     status = 409
     code = "conflict"
+
+
+class Gone(ObligorError):
+    """It has been erased."""
+
+    status = 410
+    code = "gone"
 
 
 class TooLarge(ObligorError):

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import tempfile
 import zlib
 from collections.abc import Iterable
@@ -88,6 +89,12 @@ class Upload:
     @classmethod
     def of(cls, body: bytes, media_type: str = "") -> "Upload":
         return cls(io.BytesIO(body), media_type)
+
+    @property
+    def charset(self) -> str | None:
+        """As the media type declares it, unless that is what clients claim by default."""
+        found = re.search(r'charset="?([\w-]+)', self.media_type.lower())
+        return found[1] if found and found[1] not in ("utf-8", "utf8", "us-ascii", "iso-8859-1") else None
 
     def head(self, size: int) -> bytes:
         self.file.seek(0)

@@ -20,7 +20,10 @@ from services.tables.raw_cells import MIXED, as_text, json_text
 # A pass over a larger text holds the GIL long enough to delay single calls.
 _JSON_BLOCK_ROWS = 4096
 XLSX_MAX_ROWS = 1_048_575
-_FORMULA = r"^\s*[=@+\-]|^[\t\r]"
+_SIGNS = r"[=@+\-＝＠＋－﹦﹫﹢﹣]"  # East Asian spreadsheets take the wide forms for the plain ones
+_FORMULA = rf"^\s*{_SIGNS}|^[\t\r]"
+# A spreadsheet that expects semicolons or tabs starts a cell after each, and at each line, whatever our quotes say.
+_LATER_FORMULA = rf'([;\t\r\n])((?:[^\S\t\r\n]|")*{_SIGNS})'
 _SIGNED_NUMBER = r"^\s*[-+][0-9.,]*([eE][-+]?[0-9]+)?%?$"
 
 
@@ -89,6 +92,8 @@ def _flat(frame: pl.DataFrame) -> pl.DataFrame:
 
 def _defused(text: pl.Series) -> pl.Series:
     """With an apostrophe before whatever a spreadsheet would run."""
+    if text.str.contains(_LATER_FORMULA).any():
+        text = text.str.replace_all(_LATER_FORMULA, "${1}'${2}")
     if "A" <= str(text.min()) <= str(text.max()) < "~":  # quicker than the pattern: every cell starts with a letter
         return text
     risky = text.str.contains(_FORMULA).fill_null(False)

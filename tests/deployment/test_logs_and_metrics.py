@@ -63,6 +63,7 @@ def test_a_405_lists_every_method_of_its_path(client):
         response = client.patch(re.sub(r"\{\w+\}", "A%2FB" if "firms" in path else "x", path))
         # The name of this job could also be a job's id.
         methods = {*operations, "get", "delete"} if path == "/v1/jobs/calibrations" else operations
+        methods = [*methods, "head"] if path in ("/health", "/ready") else methods
         assert (response.status_code, response.headers["allow"]) == (405, ", ".join(sorted(methods)).upper())
 
 

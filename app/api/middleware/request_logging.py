@@ -11,6 +11,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.api.error_responses import FAILURE, problem_response
 from app.api.metrics import Metrics
+from app.api.middleware.api_keys import caller_of
 from app.api.route_matching import route_template
 from app.logs import Answered, log_requests, request_id
 from services.inputs.errors import Unavailable
@@ -58,9 +59,10 @@ class RequestLogging:
             seconds, route = perf_counter() - start, route_template(scope)
             method = scope["method"] if scope["method"] in _METHODS else "OTHER"
             client = address[0] if (address := scope.get("client")) else None
+            key = caller_of(scope).fingerprint
             if not self._answered:
                 asyncio.get_running_loop().call_soon(self._record)
-            self._answered.append(Answered(id, not given, method, route, scope["path"], status, seconds, client))
+            self._answered.append(Answered(id, not given, method, route, scope["path"], status, seconds, client, key))
 
     def _record(self) -> None:
         """Once for each turn of the event loop: after the answers have gone out, and with one write for them all."""

@@ -16,11 +16,13 @@ from services.inputs.errors import Unavailable
 router = APIRouter(tags=["service"])
 
 
+@router.head("/health", include_in_schema=False)
 @router.get("/health", summary="The process is alive")
 async def health() -> Health:
     return Health(status="ok", version=__version__)
 
 
+@router.head("/ready", include_in_schema=False)
 @router.get("/ready", summary="The kernels are warm and the database answers", responses={503: problems()[503]})
 async def ready(request: Request) -> Health:
     warmup: Warmup = request.app.state.warmup

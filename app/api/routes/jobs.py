@@ -22,7 +22,7 @@ from schemas.histories import CalibrationOptions
 from schemas.jobs import Job, JobList, JobListOptions
 from schemas.problem import Problem
 from services.catalog import OPERATIONS
-from services.inputs.errors import Conflict, NotAcceptable, NotFound, UnsupportedMedia
+from services.inputs.errors import Conflict, Gone, NotAcceptable, NotFound, UnsupportedMedia
 from services.jobs import results
 from services.jobs.manager import KEY_HEADER, KEY_PATTERN, Accepted
 from services.jobs.storage_format import Plan
@@ -64,6 +64,18 @@ def cancel_job(request: Request, job_id: JobId) -> Job:
     return job_manager_of(request).cancel(job_id)
 
 
+@router.delete(
+    "/{id}/result",
+    operation_id="erase_job_result",
+    summary="Erase a finished job's result",
+    responses=openapi.problems(NotFound, Conflict),
+)
+def erase_result(request: Request, job_id: JobId) -> Job:
+    """The job stays listed until it expires, with `erased_at`, and its result gives 410."""
+    read_options(request, Options)
+    return job_manager_of(request).erase(job_id)
+
+
 def _result_answer() -> openapi.Json:
     answer = openapi.table_answer({"type": "object"}, "A table, or the JSON document of an analysis", HEADERS)
     content = answer["content"][Format.JSON.value]
@@ -76,19 +88,21 @@ def _result_answer() -> openapi.Json:
     operation_id="get_job_result",
     summary="What the direct call would give",
     response_class=StreamingResponse,
-    responses={200: _result_answer(), **openapi.problems(NotFound, NotAcceptable, Conflict)},
+    responses={200: _result_answer(), **openapi.problems(NotFound, NotAcceptable, Conflict, Gone)},
 )
 async def get_result(request: Request, job_id: JobId) -> Response:
     """A table follows `Accept`. A failed job gives its `error`, and one that is unfinished or cancelled gives 409."""
     read_options(request, Options)
     job = await run_in_threadpool(job_manager_of(request).stored, job_id)
+    if job.erased_at:
+        raise Gone("The job's result has been erased.", code="result_erased")
     if job.error:
         return Response(job.error, Problem.model_validate_json(job.error).status, media_type=PROBLEM_JSON)
     results.require_done(job)
     try:
         return await run_in_thread(request, lambda: _result(request, job))
     except PartsGone:
-        raise NotFound("The job has just expired.") from None
+        raise NotFound("The job has just expired, or its result has been erased.") from None
 
 
 def _result(request: Request, job: StoredJob) -> Response:
