@@ -19,7 +19,16 @@ def grouped(group: ArrayLike | None, *columns: ArrayLike) -> tuple[Indices, Indi
 
 def numbered(labels: ArrayLike) -> Indices:
     """Each row's group: the place of its label among the distinct ones."""
-    return np.unique(np.asarray(labels), return_inverse=True)[1]
+    values = np.asarray(labels)
+    if (
+        values.dtype.kind in "iu"
+        and values.ndim == 1
+        and len(values)
+        and 0 <= values.min() <= values.max() < 4 * len(values)
+    ):
+        values = values.astype(np.int64, copy=False)
+        return np.asarray((np.cumsum(np.bincount(values) > 0) - 1)[values])  # many times faster than a sort
+    return np.unique(values, return_inverse=True)[1]
 
 
 def largest(values: Floats, group: Indices, count: int) -> Floats:

@@ -1,4 +1,4 @@
-"""The standard error of a panel's mean, clustered by firm and by period (Cameron, Gelbach and Miller, 2011)."""
+"""The standard error of a panel's mean, clustered by firm and by period."""
 
 import math
 from dataclasses import dataclass
@@ -6,10 +6,12 @@ from typing import Literal
 
 import numpy as np
 
-from obligor._groups import Indices, numbered
+from obligor._groups import Indices
 from obligor._rows import Floats
+from obligor.studies._sandwich import clustered_variances
 
 Clustering = Literal["firm_and_period", "firm", "period"]
+_NAMES: dict[tuple[int, ...], Clustering] = {(0, 1): "firm_and_period", (0,): "firm", (1,): "period"}
 
 
 @dataclass(frozen=True)
@@ -28,20 +30,5 @@ def clustered_mean(values: Floats, firm: Indices, period: Indices) -> ClusteredM
     if not len(values):
         return ClusteredMean(math.nan, math.nan, None, 0)
     mean = float(values.mean())
-    firm, period = numbered(firm), numbered(period)
-    firms, periods = int(firm.max()) + 1, int(period.max()) + 1
-    if firms == periods == 1:
-        return ClusteredMean(mean, math.nan, None, 1)
-    by_firm, by_period = _variance(values - mean, firm), _variance(values - mean, period)
-    if firms > 1 and periods > 1:
-        both = by_firm + by_period - _variance(values - mean, numbered(firm * periods + period))
-        if both > 0.0:
-            return ClusteredMean(mean, math.sqrt(both), "firm_and_period", min(firms, periods))
-    if periods == 1 or by_firm > by_period:
-        return ClusteredMean(mean, math.sqrt(by_firm), "firm", firms)
-    return ClusteredMean(mean, math.sqrt(by_period), "period", periods)
-
-
-def _variance(residuals: Floats, cluster: Indices) -> float:
-    sums = np.bincount(cluster, residuals)
-    return float(np.sum(sums * sums)) * len(sums) / (len(sums) - 1) / len(residuals) ** 2 if len(sums) > 1 else 0.0
+    (variance,), (used,), (clusters,) = clustered_variances(np.array([values - mean]) / len(values), [firm, period])
+    return ClusteredMean(mean, math.sqrt(variance), _NAMES.get(used), clusters)

@@ -6,6 +6,7 @@ Where a function takes `group`, that is each row's group as an integer from 0, a
 from obligor.studies._convexity import ConvexityBias, convexity_bias
 from obligor.studies._fit import Firms
 from obligor.studies._frequency import DefaultFrequency, Economy, default_frequency
+from obligor.studies._panel import PanelRegression, panel_regression
 from obligor.studies._ranks import RankCorrelations, rank_correlations
 from obligor.studies._ratings import RATINGS, rating_notch, rating_range
 from obligor.studies._regression import Regressions, regressions
@@ -19,6 +20,7 @@ __all__ = [
     "Economy",
     "Estimate",
     "Firms",
+    "PanelRegression",
     "RankCorrelations",
     "Regressions",
     "convexity_bias",
@@ -27,6 +29,7 @@ __all__ = [
     "gap_quantiles",
     "mean_kendall",
     "mean_spearman",
+    "panel_regression",
     "rank_correlations",
     "rating_notch",
     "rating_range",

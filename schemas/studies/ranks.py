@@ -5,6 +5,7 @@ from schemas import fields as f
 from schemas.base import Answer, Options, Unit, label, quantity
 from schemas.row_selection import RowWithStatus, TableAnswer
 from schemas.studies.common import MarketSpreadBp, Observations
+from schemas.studies.regression import Slope
 
 _Correlation = Annotated[float, quantity(Unit.NUMBER, "A rank correlation")]
 _Constant = Annotated[float | None, quantity(Unit.BP, "The constant")]
@@ -61,6 +62,9 @@ class PooledLine(Line):
 
 class PooledFit(RankEstimates):
     regression: Annotated[PooledLine, label("Least squares of the market spread on the score")]
+    clustered_slope: Annotated[
+        Slope | None, label("Its slope, with the error clustered by firm_id and date; null unless all rows have one")
+    ]
 
 
 class PanelFit(RankEstimates):

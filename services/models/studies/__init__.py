@@ -2,7 +2,18 @@
 
 from services.models.studies.convexity import CONVEXITY_BIAS
 from services.models.studies.frequency import DEFAULT_FREQUENCY
+from services.models.studies.panel import PANEL_REGRESSION
+from services.models.studies.quotes import QUOTE_BIAS
 from services.models.studies.ranks import RANK_CORRELATION
+from services.models.studies.skew import SKEW_REGRESSION
 from services.models.studies.spreads import SPREAD_COMPARISON
 
-OPERATIONS = (CONVEXITY_BIAS, DEFAULT_FREQUENCY, SPREAD_COMPARISON, RANK_CORRELATION)
+OPERATIONS = (
+    CONVEXITY_BIAS,
+    DEFAULT_FREQUENCY,
+    SPREAD_COMPARISON,
+    RANK_CORRELATION,
+    PANEL_REGRESSION,
+    SKEW_REGRESSION,
+    QUOTE_BIAS,
+)

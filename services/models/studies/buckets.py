@@ -1,6 +1,7 @@
 """Sorts trades into rating groups, maturity buckets and periods."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -8,21 +9,13 @@ import polars as pl
 from obligor import studies
 from schemas.studies.common import BucketOptions
 from services.inputs.errors import InvalidInput, TooLarge
+from services.models.common.named_columns import PERIODS
 from services.models.common.ratings import rating_positions
 from services.models.common.row_selection import RowSelection
 from services.tables.label_checks import refuse_total
 
 KEYS = ("rating", "maturity_bucket", "period")
 MAX_CELLS = 10_000
-
-_DATE = pl.col("date").dt
-_PERIODS = {
-    "none": pl.lit(None, pl.String),
-    "year": _DATE.year().cast(pl.String),
-    "half_year": pl.format("{}H{}", _DATE.year(), (_DATE.quarter() + 1) // 2),
-    "quarter": pl.format("{}Q{}", _DATE.year(), _DATE.quarter()),
-    "month": _DATE.strftime("%Y-%m"),
-}
 
 
 def read_trades(selection: RowSelection, options: BucketOptions, period: str, *, needs_dates: bool) -> pl.DataFrame:
@@ -32,7 +25,7 @@ def read_trades(selection: RowSelection, options: BucketOptions, period: str, *,
     selection.require_valid(["rating", *optional])
     refuse_total(table, "volume")
     notch = rating_positions(table, selection.used)
-    group = notch.replace_strict(_group_of_notch(options.rating_groups), default=None, return_dtype=pl.String)
+    group = notch.replace_strict(group_of_notch(options.rating_groups), default=None, return_dtype=pl.String)
     selection.leave_out_missing(name for name in optional if table.has(name))
     selection.leave_out(table.numbers("volume") == 0.0, "zero_volume")
     if table.has("rating"):
@@ -46,14 +39,14 @@ def read_trades(selection: RowSelection, options: BucketOptions, period: str, *,
         maturity_bucket=_maturity_buckets(table.frame["maturity"], options.maturity_edges),
         period=period_of(period),
     ).filter(selection.used)
-    if (cells := trades.select(KEYS).n_unique()) > MAX_CELLS:
-        detail = f"Ratings, maturities and periods make {cells:,} groups, and {MAX_CELLS:,} is the most."
+    if (count := trades.select(KEYS).n_unique()) > MAX_CELLS:
+        detail = f"Ratings, maturities and periods make {count:,} groups, and {MAX_CELLS:,} is the most."
         raise TooLarge(f"{detail} Choose a longer period, or fewer buckets.", field="period")
     return trades
 
 
 def period_of(period: str) -> pl.Expr:
-    return _PERIODS[period]
+    return pl.lit(None, pl.String) if period == "none" else PERIODS[period]
 
 
 def splits(trades: pl.DataFrame, keys: Sequence[str]) -> dict[str, Sequence[str] | None]:
@@ -67,6 +60,20 @@ def keeping(trades: pl.DataFrame, keys: Sequence[str]) -> pl.DataFrame:
     return trades.with_columns(pl.lit(None, trades.schema[key]).alias(key) for key in KEYS if key not in keys)
 
 
+def cells(trades: pl.DataFrame, keys: Sequence[str] | None) -> Iterator[tuple[dict[str, Any], pl.DataFrame]]:
+    """The names and the rows of each group by these keys."""
+    if keys is not None:
+        groups = keeping(trades, keys).sort(KEYS, maintain_order=True).partition_by(KEYS, as_dict=True)
+        for values, rows in groups.items():
+            yield dict(zip(KEYS, values, strict=True)), rows
+
+
+def bucket_rows(answer: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    """A `main_table` of all three parts, in which a null key stands for "all". `part` tells them apart."""
+    parts = {"overall": [answer["overall"]], "groups": answer["groups"], "periods": answer["periods"]}
+    return [{"part": part, **row} for part, rows in parts.items() for row in rows]
+
+
 def notch_range(name: str, option: str) -> range:
     try:
         best, worst = studies.rating_range(name[:100])
@@ -75,7 +82,7 @@ def notch_range(name: str, option: str) -> range:
     return range(best, worst + 1)
 
 
-def _group_of_notch(names: Sequence[str]) -> dict[int, str]:
+def group_of_notch(names: Sequence[str]) -> dict[int, str]:
     groups: dict[int, str] = {}
     for name in names:
         for notch in notch_range(name, "rating_groups"):

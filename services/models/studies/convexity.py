@@ -14,7 +14,7 @@ from services.inputs.checks import given
 from services.inputs.errors import InvalidInput
 from services.models.common.firm_checks import high_rate_warnings
 from services.models.common.row_selection import RowSelection, prefer_outputs
-from services.models.studies.buckets import KEYS, keeping, read_trades, splits
+from services.models.studies.buckets import KEYS, bucket_rows, keeping, read_trades, splits
 from services.operations.declarations import Document, TableAnalysis
 from services.tables import Table
 
@@ -122,6 +122,7 @@ CONVEXITY_BIAS = TableAnalysis(
     options=schemas.ConvexityOptions,
     answer=schemas.ConvexityAnswer,
     run=_run,
+    main_table=bucket_rows,
     example=[
         {"rating": rating, "leverage": leverage, "asset_vol": 0.28, "rate": 0.04, "maturity": 4, "volume": volume}
         for rating, leverage, volume in (("BBB+", 0.25, 300), ("Baa2", 0.45, 200), ("BBB-", 0.75, 100))

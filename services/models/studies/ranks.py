@@ -12,6 +12,7 @@ from schemas.base import Notice
 from schemas.row_selection import RowWithStatus
 from schemas.studies import ranks as schemas
 from services.inputs.errors import InvalidInput
+from services.models.common.regression import Regression
 from services.models.common.row_selection import RowSelection, prefer_outputs
 from services.operations.declarations import Document, TableAnalysis
 from services.tables import Table
@@ -78,7 +79,18 @@ def _run(table: Table, options: schemas.RankOptions) -> Document:
     warnings = [*_sample_warnings(selection, fits), *_panel_warnings(rows, panels, options.min_observations)]
     warnings += look_alikes([rows["firm_id"]])
     pooled = _pooled(fits, sample.between_models(one_group) if has_other else None)
+    for model in models:
+        pooled[model]["clustered_slope"] = _clustered_slope(rows, f"{model}_score")
     return {"pooled": pooled, **selection.account(warnings), **panels}
+
+
+def _clustered_slope(rows: pl.DataFrame, score: str) -> dict[str, Any] | None:
+    clusters = [rows[key] for key in ("firm_id", "date") if not rows[key].has_nulls()]
+    try:
+        slope = Regression(rows[_MARKET], [rows[score]], clusters=clusters).answer() if clusters else None
+    except InvalidInput:
+        return None
+    return slope and {key: value for key, value in slope["coefficients"][0].items() if key != "name"}
 
 
 def _tests(fits: Fits) -> dict[str, Any]:
@@ -164,6 +176,14 @@ def _panel_warnings(rows: pl.DataFrame, panels: Mapping[str, Any], least: int) -
         yield Notice(code="repeated_rows", message=message)
 
 
+def _correlations(answer: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    """A row for each way of grouping and each model, and for their difference."""
+    for part in ("pooled", "by_firm", "by_day"):
+        for model in ("model", "other_model", "difference"):
+            if fit := (answer[part] or {}).get(model):
+                yield {"part": part, "model": model, "observations": answer[part]["observations"], **fit}
+
+
 RANK_CORRELATION = TableAnalysis(
     name="studies/rank-correlation",
     summary="How well one or two models rank market spreads: pooled, by firm and by day",
@@ -174,6 +194,7 @@ RANK_CORRELATION = TableAnalysis(
     options=schemas.RankOptions,
     answer=schemas.RankAnswer,
     run=_run,
+    main_table=_correlations,
     example=[
         {"firm_id": firm, "date": "2024-03-15", "model_score": model, "market_spread_bp": market}
         for firm, model, market in (("ALDER", 4, 35), ("BIRCH", 90, 210), ("CEDAR", 150, 180), ("ELM", 420, 560))

@@ -13,7 +13,7 @@ from schemas.studies import spreads as schemas
 from services.inputs.errors import InvalidInput
 from services.models.common.row_selection import RowSelection, prefer_outputs
 from services.models.common.simulation_limits import SizeLimit
-from services.models.studies.buckets import KEYS, keeping, notch_range, period_of, read_trades, splits
+from services.models.studies.buckets import KEYS, bucket_rows, cells, notch_range, period_of, read_trades, splits
 from services.operations.declarations import Document, TableAnalysis
 from services.tables import Table
 from services.tables.label_checks import refuse_total
@@ -63,26 +63,18 @@ def _run(table: Table, options: schemas.SpreadOptions) -> Document:
     return {**parts, "overall": parts["overall"][0], "gap": gap, **settings, **selection.account(warnings)}
 
 
-def _cells(trades: pl.DataFrame, keys: Sequence[str] | None) -> Iterator[tuple[dict[str, Any], pl.DataFrame]]:
-    if keys is not None:
-        for values, rows in (
-            keeping(trades, keys).sort(KEYS, maintain_order=True).partition_by(KEYS, as_dict=True).items()
-        ):
-            yield dict(zip(KEYS, values, strict=True)), rows
-
-
 def _quantiles(rows: pl.DataFrame, series: str) -> dict[str, float]:
     found = studies.weighted_quantiles(rows[series].to_numpy(), rows["volume"].to_numpy(), list(_LEVELS.values()))
     return dict(zip(_LEVELS, found, strict=True))
 
 
 def _spreads(trades: pl.DataFrame, keys: Sequence[str] | None) -> Iterator[dict[str, Any]]:
-    for names, rows in _cells(trades, keys):
+    for names, rows in cells(trades, keys):
         yield {**names, "observations": len(rows), **{series: _quantiles(rows, series) for series in _SERIES}}
 
 
 def _gaps(trades: pl.DataFrame, keys: Sequence[str] | None, options: schemas.SpreadOptions) -> Iterator[dict[str, Any]]:
-    for names, rows in _cells(trades.filter(pl.col("riskier") | pl.col("safer")), keys):
+    for names, rows in cells(trades.filter(pl.col("riskier") | pl.col("safer")), keys):
         high, low = rows.filter(rows["riskier"]), rows.filter(rows["safer"])
         if high.is_empty() or low.is_empty():
             continue
@@ -108,6 +100,7 @@ SPREAD_COMPARISON = TableAnalysis(
     options=schemas.SpreadOptions,
     answer=schemas.SpreadAnswer,
     run=_run,
+    main_table=bucket_rows,
     example=[
         {"rating": rating, "date": "2024-03-15", "maturity": 7, "volume": volume}
         | {"market_spread_bp": market, "model_spread_bp": model}
