@@ -16,19 +16,52 @@ class Unit(StrEnum):
     NUMBER = "pure number"
 
 
-def quantity(unit: Unit, description: str, *, synonyms: tuple[str, ...] = (), **bounds: Any) -> Any:
-    """A number's annotation. `bounds` are pydantic's (gt, ge, lt, le); `synonyms` are other headers for its column.
+def quantity(
+    unit: Unit,
+    description: str,
+    *,
+    synonyms: tuple[str, ...] = (),
+    prefer: tuple[str, ...] = (),
+    resembles: tuple[str, ...] = (),
+    instead_of: tuple[str, ...] = (),
+    in_money_unit: bool = False,
+    **bounds: Any,
+) -> Any:
+    """A number's annotation. `bounds` are pydantic's (gt, ge, lt, le). The rest is for tables:
+
+    - `synonyms` are other headers for its column. Two that are both there are refused, unless `prefer` ranks one.
+    - `resembles` are headers that may or may not mean it: such a column is not read, but is warned of.
+    - `instead_of` are inputs that say the same another way. They give way to it, unless the caller names them.
+    - `in_money_unit` marks a count, as of shares, whose header may state thousands or millions as money's does.
 
     A PER_YEAR or FRACTION field reads `35%` in a table, and suspects a percentage in a value past its bounds.
     """
-    extra: dict[str, Any] = {"x-unit": unit.value, **({"x-synonyms": list(synonyms)} if synonyms else {})}
-    return Field(description=f"{description} [{unit}]", json_schema_extra=extra, **bounds)
+    extra = _extras(
+        synonyms=synonyms, prefer=prefer, resembles=resembles, instead_of=instead_of, in_money_unit=in_money_unit
+    )
+    return Field(description=f"{description} [{unit}]", json_schema_extra={"x-unit": unit.value, **extra}, **bounds)
 
 
-def label(description: str, *, synonyms: tuple[str, ...] = (), **bounds: Any) -> Any:
-    """The annotation of text, a choice, a flag or a date."""
-    extra: dict[str, Any] = {"x-synonyms": list(synonyms)} if synonyms else {}
+def label(
+    description: str,
+    *,
+    synonyms: tuple[str, ...] = (),
+    prefer: tuple[str, ...] = (),
+    resembles: tuple[str, ...] = (),
+    periods: bool = False,
+    **bounds: Any,
+) -> Any:
+    """The annotation of text, a choice, a flag or a date. With `periods`, a column may hold 2001, 2001Q1 or 2001-03."""
+    extra = _extras(synonyms=synonyms, prefer=prefer, resembles=resembles, periods=periods)
     return Field(description=description, json_schema_extra=extra, **bounds)
+
+
+def _extras(**given: tuple[str, ...] | bool) -> dict[str, Any]:
+    return {
+        f"x-{key.replace('_', '-')}": list(value) if isinstance(value, tuple) else True
+        for key, value in given.items()
+        if value
+    }
 
 
 def whole_call(description: str, *, written: str, **bounds: Any) -> Any:
@@ -39,9 +72,9 @@ def whole_call(description: str, *, written: str, **bounds: Any) -> Any:
 def _lift_descriptions(schema: dict[str, Any]) -> None:
     """`Equity | None` hides Equity's description inside `anyOf`, where the docs page does not show it."""
     for field in schema.get("properties", {}).values():
-        for key in ("description", "x-unit", "x-synonyms", "x-whole-call"):
-            if key in field.get("anyOf", [{}])[0]:
-                field.setdefault(key, field["anyOf"][0].pop(key))
+        inner = field.get("anyOf", [{}])[0]
+        for key in [key for key in inner if key == "description" or key.startswith("x-")]:
+            field.setdefault(key, inner.pop(key))
 
 
 class Inputs(BaseModel):

@@ -41,7 +41,12 @@ EquityVol = Annotated[
         synonyms=("equity_volatility", "stock_volatility", "stock_vol", "volatility", "sigma_e"),
     ),
 ]
-Debt = Annotated[float, quantity(Unit.MONEY, "Face value of debt", ge=0, synonyms=DEBT_SYNONYMS)]
+Debt = Annotated[
+    float,
+    quantity(
+        Unit.MONEY, "Face value of debt", ge=0, synonyms=DEBT_SYNONYMS, instead_of=("short_term_debt", "long_term_debt")
+    ),
+]
 ShortTermDebt = Annotated[
     float,
     quantity(Unit.MONEY, "Debt due within a year", ge=0, synonyms=("st_debt", "current_debt", "current_liabilities")),
@@ -60,7 +65,14 @@ Rate = Annotated[
 ]
 Maturity = Annotated[
     float,
-    quantity(Unit.YEARS, "Time until the debt is due", gt=0, le=100, synonyms=("time_to_maturity", "maturity_years")),
+    quantity(
+        Unit.YEARS,
+        "Time until the debt is due",
+        gt=0,
+        le=100,
+        synonyms=("time_to_maturity", "maturity_years"),
+        resembles=("horizon", "time_horizon", "horizon_years", "tenor"),
+    ),
 ]
 AssetValue = Annotated[float, quantity(Unit.MONEY, "Market value of the firm's assets", gt=0, synonyms=("firm_value",))]
 AssetVol = Annotated[

@@ -15,7 +15,14 @@ Price = Annotated[
     ),
 ]
 Shares = Annotated[
-    float, quantity(Unit.NUMBER, "Times `price`, it stands in for `equity`", gt=0, synonyms=("shares_outstanding",))
+    float,
+    quantity(
+        Unit.NUMBER,
+        "Times `price`, it stands in for `equity`",
+        gt=0,
+        synonyms=("shares_outstanding",),
+        in_money_unit=True,
+    ),
 ]
 HoldDebt = Annotated[
     bool,

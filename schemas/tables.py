@@ -12,6 +12,14 @@ class TableOptions(Options):
     percent: Annotated[
         list[str] | None, COMMA_SEPARATED, label("Columns given in percent, as in `rate,equity_vol`")
     ] = None
+    scale: Annotated[
+        list[str] | None,
+        COMMA_SEPARATED,
+        label("Factors that multiply columns, as in `debt:0.001`. A factor takes the place of a header's unit"),
+    ] = None
+    ignore: Annotated[
+        list[str] | None, COMMA_SEPARATED, label("Columns to pass through unread, by header or by input")
+    ] = None
     decimal: Annotated[Literal["point", "comma"] | None, label("The decimal mark, where a column leaves it open")] = (
         None
     )

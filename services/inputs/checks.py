@@ -32,6 +32,8 @@ class Check:
     message: str
     field: str | None = None
     code: str = "invalid_input"
+    # Of a rule: inputs that exclude each other. If `columns=` names one, a table's row that has it uses no other.
+    alternatives: tuple[str, ...] = ()
 
     def message_for(self, columns: Columns, row: int) -> str:
         return _Formatter().vformat(self.message, (), {name: values[row] for name, values in columns.items()})
@@ -43,7 +45,8 @@ def given(values: NDArray[Any]) -> Mask:
 
 
 def exactly_one(first: str, second: str) -> Check:
-    return Check(lambda c: np.isnan(c[first]) == np.isnan(c[second]), f"Give one of {first} and {second}.", first)
+    message = f"Give one of {first} and {second}."
+    return Check(lambda c: np.isnan(c[first]) == np.isnan(c[second]), message, first, alternatives=(first, second))
 
 
 def reason(

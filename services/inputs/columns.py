@@ -28,6 +28,7 @@ _BOUNDS: dict[str, tuple[Callable[[Any, float], Any], str]] = {
     "exclusiveMaximum": (operator.ge, "below"),
     "maximum": (operator.gt, "at most"),
 }
+PERCENT_HINT = "It looks like a percentage: send 0.35 for 35%, or if a whole column is in percent add percent={}."
 _EPOCH = datetime.date(1970, 1, 1)
 
 
@@ -66,6 +67,10 @@ class Column:
     def is_fraction(self) -> bool:
         return self.unit in (Unit.PER_YEAR, Unit.FRACTION)
 
+    @property
+    def in_money_unit(self) -> bool:
+        return self.unit == Unit.MONEY or "x-in-money-unit" in self.schema
+
     def to_float(self, value: Any) -> float:
         """A request's value as a kernel takes it."""
         if value is None:
@@ -88,9 +93,13 @@ class Column:
         """For each bound: where a number, or a column of them, is past it, and what to say."""
         for key, (is_past, words) in _BOUNDS.items():
             if (bound := self.schema.get(key)) is not None:
-                hint = f" It looks like a percentage: send 0.35 for 35%, or for a table add percent={self.name}."
-                hint = hint if self.is_fraction and abs(bound) >= 1 else ""
-                yield is_past(values, bound), f"{self.name} must be {words} {bound:,.16g}.{hint}"
+                past, message = is_past(values, bound), f"{self.name} must be {words} {bound:,.16g}."
+                if self.is_fraction and abs(bound) >= 1:
+                    # The guess is made only of a value that would be in bounds as a percentage.
+                    far_past = is_past(values, 100 * bound)
+                    yield past ^ far_past, f"{message} {PERCENT_HINT.format(self.name)}"
+                    past = far_past
+                yield past, message
 
 
 @cache

@@ -1,11 +1,12 @@
 """One call of an operation, from the bytes sent to the answer, whichever way it came in."""
 
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
 
 from services.inputs.validation import Query, parse_options, parse_request
-from services.operations.declarations import Analysis, ObjectAnalysis, RowCalculation, TableAnalysis
+from services.operations.declarations import Analysis, Document, ObjectAnalysis, RowCalculation, TableAnalysis
 from services.operations.json_answers import to_json
 from services.operations.row_runner import calculate_one, calculate_table
 from services.tables import DIRECT_LIMITS, Limits, Reading, Table, Upload, read_table
@@ -29,7 +30,15 @@ def call_analysis(analysis: Analysis, upload: Upload, query: Query, limits: Limi
     arguments = analysis_arguments(analysis, upload, query, limits)
     if analysis.limit_direct and limits == DIRECT_LIMITS:
         analysis.limit_direct(*arguments)
-    return to_json(analysis.run(*arguments))
+    document = analysis.run(*arguments)
+    return to_json(_with_table_warnings(document, arguments[0]) if isinstance(analysis, TableAnalysis) else document)
+
+
+def _with_table_warnings(document: Document, table: Table) -> Document:
+    if not table.warnings:
+        return document
+    fields = dict(document)
+    return {**fields, "warnings": [*fields.get("warnings", ()), *(warning.as_notice() for warning in table.warnings)]}
 
 
 def analysis_arguments(analysis: Analysis, upload: Upload, query: Query, limits: Limits) -> tuple[Any, ...]:
@@ -43,5 +52,6 @@ def analysis_arguments(analysis: Analysis, upload: Upload, query: Query, limits:
 
 def reading_for(operation: RowCalculation | TableAnalysis, query: Query) -> Reading:
     if isinstance(operation, RowCalculation):
-        return Reading.of(operation.inputs, query, strict_json=True)
+        alternatives = [rule.alternatives for rule in operation.rules if rule.alternatives]
+        return replace(Reading.of(operation.inputs, query, strict_json=True), alternatives=alternatives)
     return Reading.of(operation.row, query, other_options=operation.options.model_fields)

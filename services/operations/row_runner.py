@@ -68,7 +68,8 @@ def raise_first(checks: Iterable[Check], columns: Columns) -> None:
 
 def calculate_table(calculation: RowCalculation, table: Table) -> pl.DataFrame:
     """The table's own columns, the outputs, `status`, `message` and `warning_codes`."""
-    results = calculate_columns(calculation, table, total_warning(table), *comma_warnings(table))
+    of_reading = (warning.as_check(len(table)) for warning in table.warnings)
+    results = calculate_columns(calculation, table, total_warning(table), *comma_warnings(table), *of_reading)
     own = []
     for series in table.sent:
         if series.name not in results.columns:

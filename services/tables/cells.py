@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import polars as pl
 
 from services.inputs.columns import Column
-from services.tables.dates import parse_dates
+from services.tables.dates import parse_dates, period_ends
+from services.tables.header_text import fold
 from services.tables.layout import Layout, written_numbers
 from services.tables.numbers import is_missing, parse_numbers
 from services.tables.raw_cells import MIXED, as_text, json_text
-from services.tables.reading import Reading, fold
+from services.tables.reading import Reading
 
 DTYPES: dict[str, pl.DataType] = {
     "number": pl.Float64(),
@@ -23,13 +24,16 @@ DTYPES: dict[str, pl.DataType] = {
 _FLAGS = dict.fromkeys(("true", "t", "yes", "y", "1"), True) | dict.fromkeys(("false", "f", "no", "n", "0"), False)
 
 
-def parse_column(raw: pl.Series, column: Column, layout: Layout, reading: Reading) -> tuple[pl.Series, pl.Series]:
+def parse_column(
+    raw: pl.Series, column: Column, layout: Layout, reading: Reading, money_power: int | None = None
+) -> tuple[pl.Series, pl.Series]:
     """The values, null where missing or unreadable, and the rows that are unreadable."""
     strict = layout.origin == "json" and reading.strict_json
     if column.is_numeric:
-        values = _numbers(raw, column, layout, reading)
+        values = _numbers(raw, column, layout, reading, money_power)
     elif column.kind in ("date", "datetime"):
-        values = _dates(raw, layout)
+        ends = period_ends(as_text(raw)) if "x-periods" in column.schema and not raw.dtype.is_temporal() else None
+        values = _dates(raw, layout) if ends is None else ends
     elif column.kind == "text":
         values = _text(raw)
     else:
@@ -62,11 +66,13 @@ def breaches(values: pl.Series, column: Column) -> Iterator[tuple[pl.Series, str
         yield values.str.len_chars() > longest, f"{column.name} must have at most {longest} characters."
 
 
-def _numbers(raw: pl.Series, column: Column, layout: Layout, reading: Reading) -> pl.Series:
+def _numbers(raw: pl.Series, column: Column, layout: Layout, reading: Reading, money_power: int | None) -> pl.Series:
     in_percent = column.name in layout.in_percent
     if (text := written_numbers(raw, layout.origin, reading)) is not None:
         mark = layout.marks.get(raw.name, "point")
-        values = parse_numbers(text, mark, in_percent=in_percent, allow_percent=column.is_fraction or in_percent)
+        values = parse_numbers(
+            text, mark, in_percent=in_percent, allow_percent=column.is_fraction or in_percent, money_power=money_power
+        )
     else:
         if raw.dtype == MIXED:
             values = json_text(raw).cast(pl.Float64, strict=False)

@@ -34,6 +34,7 @@ _TIME = re.compile(
 )
 _PART = re.compile(r"(\d+)(?:st|nd|rd|th)?|([a-z]+)")
 _ISO = r"^([0-9]{4}-[0-9]{2}-[0-9]{2})(?:[T ]([0-9]{2}:[0-9]{2}:[0-9]{2}(?:\.[0-9]+)?)(?:Z|[-+][0-9]{2}:?[0-9]{2})?)?$"
+_PERIOD = r"(?i)^(?<year>(?:1[89]|2[01])[0-9]{2})(?:[.,]0+|[- ]?Q(?<quarter>[1-4])|[-/M](?<month>0?[1-9]|1[0-2]))?$"
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 
 
@@ -54,8 +55,23 @@ def settle_order(header: str, evidence: Counter[str], option: Order | None) -> O
         return "dmy" if day else "mdy"
     if option or not (day or evidence["either"]):
         return option or "dmy"
-    trouble = "has dates with the day first and with the month first" if day else "has dates that read two ways"
-    raise AmbiguousTable(f"Column {header} {trouble}. Add date_order=dmy or date_order=mdy.", field=header)
+    trouble = "has dates that read two ways. Add date_order=dmy if 03/04 is in April, or date_order=mdy if in March."
+    if day:
+        trouble = (
+            "has dates with the day first and with the month first. Write them one way: date_order=dmy or "
+            "date_order=mdy would misread those of the other kind that read both ways."
+        )
+    raise AmbiguousTable(f"Column {header} {trouble}", field=header)
+
+
+def period_ends(text: pl.Series) -> pl.Series | None:
+    """The last day of each year, quarter or month, if the column holds those and no other date."""
+    if not text.drop_nulls().head(20).str.strip_chars().str.contains(_PERIOD).any():
+        return None
+    parts = text.str.strip_chars().str.extract_groups(_PERIOD).struct.unnest().cast(pl.Int32)
+    if parse_dates(text.filter(parts["year"].is_null()), "dmy").is_not_null().any():
+        return None
+    return parts.select(pl.date("year", pl.coalesce("month", 3 * pl.col("quarter"), 12), 1).dt.month_end()).to_series()
 
 
 def parse_dates(text: pl.Series, order: Order) -> pl.Series:

@@ -12,11 +12,9 @@ from services.inputs.checks import Check, Mask
 from services.tables import Table
 from services.tables.decimal_comma_marks import comma_code, comma_message
 from services.tables.numbers import reads_two_ways
-from services.tables.raw_cells import MIXED, as_text
+from services.tables.totals import TOTAL_MESSAGE, is_total, labelled_total, texts
 
-_TOTAL = r"(?i)^\W*(sub-?)?totals?\b|\b(sub-?)?totals?\W*$|^\s*((grand|portfolio)\s+)?sum\s*:?\s*$"
 _SUBTOTAL = r"(?i)\bsub-?totals?\b"
-_COMPANY = r"(?i)\b(s\.?a|se|inc|corp|plc|ltd|llc|ag|n\.?v|co|equity)\.?\s*$"  # Total SA, TOTAL FP Equity
 
 
 def look_alikes(columns: Iterable[pl.Series]) -> list[Notice]:
@@ -37,16 +35,13 @@ def total_warning(table: Table) -> Check:
     """For a batch. It goes by the label alone, as a job sees only some of the rows at a time."""
     rows = _mention_total(table)
     if rows.any():
-        labels = [
-            text.set(~text.str.contains(r"\pL").fill_null(True), None) for text in _texts(table.sent.filter(rows))
-        ]
-        rows[rows] = _is_total(pl.select(pl.coalesce(labels)).to_series())  # the row's first cell with a letter
-    return _warning(rows, "total_row", "This row is labelled as a total. If it sums other rows, remove it.")
+        rows[rows] = labelled_total(table.sent.filter(rows))
+    return _warning(rows, "total_row", TOTAL_MESSAGE)
 
 
 def comma_warnings(table: Table) -> Iterator[Check]:
     """For a batch, whose answer no longer shows that a 1.458 which it passes through came among decimal commas."""
-    for text in _texts(table.sent.select(table.passed_through)) if table.has_decimal_commas else ():
+    for text in texts(table.sent.select(table.passed_through)) if table.has_decimal_commas else ():
         yield _warning(reads_two_ways(text).to_numpy(), comma_code(text.name), comma_message(text.name))
 
 
@@ -55,7 +50,7 @@ def refuse_total(table: Table, name: str) -> None:
     labelled = _mention_total(table)
     if len(table) < 3 or not labelled.any():
         return
-    labelled[labelled] = np.any([_is_total(text) for text in _texts(table.sent.filter(labelled))], axis=0)
+    labelled[labelled] = np.any([is_total(text) for text in texts(table.sent.filter(labelled))], axis=0)
     values, at = np.nan_to_num(table.numbers(name)), np.flatnonzero(labelled)
     with np.errstate(all="ignore"):
         own = values[at]
@@ -67,7 +62,7 @@ def refuse_total(table: Table, name: str) -> None:
         )
         of_group = _is_near(own, groups[:-1]) | _is_near(own, groups[1:])
     # A firm such as Total Produce may match its neighbours by chance, so subtotals must make a pattern.
-    says_subtotal = np.any([text.str.contains(_SUBTOTAL).fill_null(False) for text in _texts(table.sent[at])], axis=0)
+    says_subtotal = np.any([text.str.contains(_SUBTOTAL).fill_null(False) for text in texts(table.sent[at])], axis=0)
     is_pattern = of_group.sum() >= max(2, len(at) / 3)
     labelled[at] = of_all | (of_group & (is_pattern | says_subtotal))
     table.refuse(labelled, name, f"This row is a total: its {name} is the sum of other rows. Remove it.")
@@ -82,17 +77,9 @@ def _is_near(values: NDArray[np.float64], sums: Any) -> Mask:
     return near
 
 
-def _texts(cells: pl.DataFrame) -> list[pl.Series]:
-    return [as_text(column) for column in cells if column.dtype in (pl.String, MIXED)]
-
-
 def _mention_total(table: Table) -> Mask:
     """A quick first sieve."""
     rows = np.zeros(len(table), np.bool_)
-    for text in _texts(table.sent):
+    for text in texts(table.sent):
         rows |= text.str.contains_any(["total", "sum"], ascii_case_insensitive=True).fill_null(False).to_numpy()
     return rows
-
-
-def _is_total(labels: pl.Series) -> Mask:
-    return (labels.str.contains(_TOTAL) & ~labels.str.contains(_COMPANY)).fill_null(False).to_numpy()

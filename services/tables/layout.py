@@ -9,9 +9,11 @@ from pydantic import BaseModel
 
 from services.tables.dates import Order, order_evidence, settle_order
 from services.tables.decimal_comma_marks import is_marked
+from services.tables.header_text import lost_percent_sign
 from services.tables.numbers import Mark, mark_evidence, settle_marks, unmistakable
 from services.tables.raw_cells import MIXED, ROW_FAULT, Origin, RawCells, as_mixed, as_text, json_text
-from services.tables.reading import Reading, lost_percent_sign
+from services.tables.reading import Reading
+from services.tables.scales import Scales
 
 # Only the pieces of a JSON table can differ in type; "native" is any other, which stays as it is.
 CellType = Literal["empty", "text", "integer", "number", "boolean", "mixed", "native"]
@@ -76,6 +78,10 @@ def survey(pieces: Iterable[RawCells], reading: Reading) -> Layout:
     headers = {} if is_empty_array else reading.match(names)
     if not is_empty_array:
         reading.check_required(headers, names)
+    spare = {headers[name] for _, losers in reading.contests(headers) for name in losers}
+    settled = settle_marks(marks, piece.origin, reading.options.decimal, spare)
+    headers = {name: header for name, header in headers.items() if header in settled or header not in marks}
+    Scales.of(headers, reading).require_comparable([*reading.named, *(n for n in headers if headers[n] in spare)])
     return Layout(
         origin=piece.origin,
         rows=rows,
@@ -83,7 +89,7 @@ def survey(pieces: Iterable[RawCells], reading: Reading) -> Layout:
         types=types,
         headers=headers,
         in_percent=[] if is_empty_array else reading.in_percent(headers),
-        marks=settle_marks(marks, piece.origin, reading.options.decimal),
+        marks=settled,
         orders={header: settle_order(header, own, reading.options.date_order) for header, own in orders.items()},
     )
 

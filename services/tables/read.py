@@ -5,16 +5,18 @@ from dataclasses import replace
 
 import polars as pl
 
+from services.tables.binding import bind
 from services.tables.decimal_comma_marks import is_batch_answer
 from services.tables.formats import Format, Limits, Upload
+from services.tables.header_text import says_percent
 from services.tables.layout import conform, joint_types, survey
 from services.tables.raw_cells import ROW_FAULT, RawCells
 from services.tables.read_arrow import read_arrow
 from services.tables.read_csv import read_csv
 from services.tables.read_json import read_json
 from services.tables.read_xlsx import read_xlsx
-from services.tables.reading import Reading, says_percent
-from services.tables.table import Table, bind
+from services.tables.reading import Reading
+from services.tables.table import Table
 from services.tables.text import as_utf8
 
 

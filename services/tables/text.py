@@ -50,7 +50,8 @@ def _western_code_page(upload: Upload) -> str:
     is_partly_utf8 = re.search(rb"\xc3[\x80-\xbf]", sample)
     has_kana = re.search(rb"(?:[\x82\x83][\x40-\xf1]){3}", sample)  # in Shift JIS
     if is_partly_utf8 or has_kana or (in_runs >= 6 and in_runs > 0.8 * len(re.findall(rb"[\x80-\xff]", sample))):
-        detail = "The text is neither UTF-8 nor Windows-1252. Save it as UTF-8, or name its code page: encoding=cp1251."
+        detail = "The text is neither UTF-8 nor Windows-1252. Save it as UTF-8, or name its code page, "
+        detail += "such as encoding=cp1251 for Cyrillic or encoding=cp932 for Japanese."
         raise UnreadableTable(detail, field="encoding")
     return "cp1252"
 

@@ -87,7 +87,7 @@ def test_saved_another_way(form):
         ("debt", ["1.234", "5.678"], [1.234, 5.678]),
         ("rate", ["35%", "5.1 %", "(0.5%)", "(0.5)%", "(0.01)", "−0.02"], [0.35, 0.051, -0.005, -0.005, -0.01, -0.02]),
         ("debt", ["#N/A", "NA", ".", "#N/A N/A", "#N/A Field Not Applicable", "", "2"], [None] * 6 + [2]),
-        ("debt", ["#DIV/0!", "NaN", "inf", "-", "5%", "1.2bn", "(5", "TRUE", "1 2", "(5)", "2"], ["fault"] * 10 + [2]),
+        ("debt", ["#DIV/0!", "NaN", "inf", "-", "5%", "1.2x", "(5", "TRUE", "1 2", "(5)", "2"], ["fault"] * 10 + [2]),
         ("debt", ["0.5", "1.5", "2,5"], [0.5, 1.5, "fault"]),
     ],
 )
@@ -165,8 +165,8 @@ def test_excels_missing_mark_is_no_id():
     assert read("firm_id,debt\nNA,1\n#N/A,2\n").frame["firm_id"].to_list() == ["NA", None]
 
 
-def test_money_in_two_units_is_refused():
-    assert "different units" in refusal(read, "Equity ($m),Debt ($bn)\n1,2\n")
+def test_money_in_two_currencies_is_refused():
+    assert "different units" in refusal(read, "Equity ($m),Debt (EUR m)\n1,2\n")
 
 
 def test_a_line_whose_cells_may_have_shifted_fails_alone():

@@ -1,0 +1,24 @@
+"""Labels that mark a spreadsheet's total rows."""
+
+import polars as pl
+
+from services.inputs.checks import Mask
+from services.tables.raw_cells import MIXED, as_text
+
+TOTAL_MESSAGE = "This row is labelled as a total. If it sums other rows, remove it."
+_TOTAL = r"(?i)^\W*(sub-?)?totals?\b|\b(sub-?)?totals?\W*$|^\s*((grand|portfolio)\s+)?sum\s*:?\s*$"
+_COMPANY = r"(?i)\b(s\.?a|se|inc|corp|plc|ltd|llc|ag|n\.?v|co|equity)\.?\s*$"  # Total SA, TOTAL FP Equity
+
+
+def texts(cells: pl.DataFrame) -> list[pl.Series]:
+    return [as_text(column) for column in cells if column.dtype in (pl.String, MIXED)]
+
+
+def is_total(labels: pl.Series) -> Mask:
+    return (labels.str.contains(_TOTAL) & ~labels.str.contains(_COMPANY)).fill_null(False).to_numpy()
+
+
+def labelled_total(cells: pl.DataFrame) -> Mask:
+    """By each row's first cell with a letter."""
+    labels = [text.set(~text.str.contains(r"\pL").fill_null(True), None) for text in texts(cells)]
+    return is_total(pl.select(pl.coalesce(*labels, pl.repeat(None, len(cells), dtype=pl.String))).to_series())
