@@ -25,8 +25,8 @@ def parse_columns(text: str, columns: Mapping[str, Column]) -> dict[str, str]:
     return named
 
 
-def parse_scale(entries: Sequence[str], numeric: Mapping[str, str]) -> dict[str, float]:
-    """The factor of each input. `numeric` has the header of each input that can take one."""
+def parse_scale(entries: Sequence[str], numeric: Mapping[str, str], columns: Mapping[str, Column]) -> dict[str, float]:
+    """The factor of each input. `numeric` has their headers. Debt with no column stands for its parts."""
     factors: dict[str, float] = {}
     for entry in entries:
         column, _, written = entry.rpartition(":")
@@ -36,7 +36,8 @@ def parse_scale(entries: Sequence[str], numeric: Mapping[str, str]) -> dict[str,
             factor = math.nan
         if not (column and 0 < factor < math.inf):
             raise InvalidInput("Write scale as input:factor pairs, as in debt:0.001, each above 0.", field="scale")
-        for name in inputs_called(column, numeric, "scale"):
+        parts = columns[column].schema.get("x-instead-of", ()) if column in columns and column not in numeric else ()
+        for name in [part for part in parts if part in numeric] or inputs_called(column, numeric, "scale"):
             if name in factors:
                 raise InvalidInput(f"scale names {name} twice.", field="scale")
             factors[name] = factor

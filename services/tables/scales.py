@@ -24,7 +24,7 @@ class Scales:
     @classmethod
     def of(cls, headers: Mapping[str, str], reading: Reading) -> "Scales":
         numeric = {name: headers[name] for name, c in reading.columns.items() if name in headers and c.kind == "number"}
-        given = parse_scale(reading.options.scale or (), numeric) if headers else {}
+        given = parse_scale(reading.options.scale or (), numeric, reading.columns) if headers else {}
         money = {n: h for n, h in numeric.items() if reading.columns[n].in_money_unit and n not in given}
         return cls(given, money, {name: unit for name, header in money.items() if (unit := stated_unit(header))})
 

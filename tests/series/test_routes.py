@@ -136,7 +136,7 @@ def test_doubtful_histories_are_flagged(calibrate, code, table, options):
         (history().astype({"debt": object}).assign(debt=["x"] + [5] * 79), {}, [("debt", 1)]),
         (history().assign(rate=[0.03] * 79 + [3]), {}, [("rate", 80)]),
         (history().assign(firm_id=["A"] * 79 + [None]), {}, [("firm_id", 80)]),
-        (history().assign(long_term_debt=[1] + [None] * 79), {}, [("debt", 1)]),
+        (history().assign(debt=[None] + [70] * 79, long_term_debt=[1] + [None] * 79), {}, [("debt", 1)]),
         (history().assign(equity=[None, *range(1, 80)], equity_return=0.01), {}, [("equity", 1)]),
         (history().drop(columns="rate"), {}, [("rate", None)]),
         (history().rename(columns={"equity": "price"}), {}, [("equity", None)]),
