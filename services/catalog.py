@@ -2,16 +2,27 @@
 
 import orjson
 
-from services.models import bonds, credit, ecr, leland, merton, options, portfolio, series, studies
+from services.models import (
+    black_cox,
+    bonds,
+    cds,
+    credit,
+    creditgrades,
+    ecr,
+    leland,
+    merton,
+    options,
+    portfolio,
+    rates,
+    series,
+    studies,
+)
 from services.operations.calls import call_analysis, call_batch, call_single
 from services.operations.declarations import Operation, RowCalculation, TableAnalysis
 from services.tables import Format, Upload
 
-OPERATIONS: dict[str, Operation] = {
-    operation.name: operation
-    for model in (credit, merton, options, bonds, leland, ecr, series, portfolio, studies)
-    for operation in model.OPERATIONS
-}
+_MODELS = (credit, merton, options, bonds, cds, rates, creditgrades, black_cox, leland, ecr, series, portfolio, studies)
+OPERATIONS: dict[str, Operation] = {operation.name: operation for model in _MODELS for operation in model.OPERATIONS}
 
 
 def warm_up(operation: Operation) -> None:

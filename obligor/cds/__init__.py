@@ -7,7 +7,7 @@ of notional, and an upfront is what the buyer of protection pays. Dates are NumP
 
 from obligor.cds._convert import Conversion, convert
 from obligor.cds._curve import CurvePoints, HazardCurves, bootstrap
-from obligor.cds._schedule import FIRST_SEMIANNUAL_ROLL, standard_maturity
+from obligor.cds._schedule import FIRST_SEMIANNUAL_ROLL, is_imm_date, standard_maturity
 
 __all__ = [
     "FIRST_SEMIANNUAL_ROLL",
@@ -16,5 +16,6 @@ __all__ = [
     "HazardCurves",
     "bootstrap",
     "convert",
+    "is_imm_date",
     "standard_maturity",
 ]

@@ -32,11 +32,12 @@ class CurvePoints(Rows):
 
 @dataclass(frozen=True)
 class HazardCurves:
-    """The first three fields have an entry for each quote. A curve's quotes share the status of the first to fail."""
+    """The public fields have an entry for each quote. A curve's quotes share the status of the first to fail."""
 
     status: Statuses
     hazard_rate: Floats  # up to the quote's maturity. NaN from a quote that fails onward
     upfront_bound: Floats  # the nearest that a hazard gives, for a quote that none gives
+    lowest_spread_bp: Floats  # the par spread at a hazard of zero, for a quote that needs a negative one
     _starts: Indices
     _quotes: Floats
     _steps: Floats  # a row for each quote
@@ -71,12 +72,12 @@ def bootstrap(
     if quotes.shape[1] != len(columns) or starts[-1] != len(quotes) or (np.diff(starts) <= 0).any():
         raise ValueError("expected lists of quotes, and positive lengths that add up to their number")
     status = np.zeros(len(quotes), np.uint8)
-    steps, bounds = np.full((len(quotes), 3), np.nan), np.full(len(quotes), np.nan)
+    steps, bounds = np.full((len(quotes), 3), np.nan), np.full((len(quotes), 2), np.nan)
     parallel_map(
         lambda i: _bootstrap_curves(starts[i : i + _CURVES_A_TASK + 1], quotes, rates, steps, bounds, status),
         range(0, len(starts) - 1, _CURVES_A_TASK),
     )
-    return HazardCurves(status, steps[:, FORWARD].copy(), bounds, starts, quotes, steps, rates)
+    return HazardCurves(status, steps[:, FORWARD].copy(), bounds[:, 0], bounds[:, 1], starts, quotes, steps, rates)
 
 
 @jit
@@ -98,11 +99,13 @@ def _bootstrap_curves(
             if found == Status.OK:
                 steps[j, START], steps[j, INTEGRAL] = time, total
                 contract = lay_out(int(trade), int(maturity), rate, rates, steps[first : j + 1], pieces)
-                steps[j, FORWARD], bounds[j] = solve_hazard(contract, pieces, 1.0 - recovery, coupon_bp / 1e4, upfront)
-                if bounds[j] > upfront and j > first:
-                    found = Status.NEGATIVE_HAZARD
+                steps[j, FORWARD], bound = solve_hazard(contract, pieces, 1.0 - recovery, coupon_bp / 1e4, upfront)
+                bounds[j, 0] = bound
+                if bound > upfront and j > first:
+                    protection, annuity = legs(contract, pieces, 0.0)
+                    found, bounds[j, 1] = Status.NEGATIVE_HAZARD, 1e4 * (1.0 - recovery) * protection / annuity
                 elif math.isnan(steps[j, FORWARD]):
-                    found = Status.NOT_CONVERGED if math.isnan(bounds[j]) else Status.UPFRONT_OUT_OF_BOUNDS
+                    found = Status.NOT_CONVERGED if math.isnan(bound) else Status.UPFRONT_OUT_OF_BOUNDS
             if found != Status.OK:
                 for k in range(first, last):
                     status[k] = found

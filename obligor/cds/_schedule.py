@@ -1,9 +1,9 @@
 """The dates of a standard contract. Only weekends are holidays."""
 
-import math
 from dataclasses import dataclass
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from obligor._dates import as_days, first_day, is_date, month_of, next_weekday
 from obligor._jit import inline, jit
@@ -14,7 +14,7 @@ LONGEST_TERM = 36_890  # days: a tenor of 100 years runs up to a quarter longer
 
 
 @dataclass(frozen=True)
-class _Maturities(Rows):
+class _Dates(Rows):
     date: Floats
 
 
@@ -23,7 +23,7 @@ def standard_maturity(trade_date: ArrayLike, tenor: ArrayLike) -> Floats:
 
     Also NaN for a trade before `FIRST_SEMIANNUAL_ROLL`.
     """
-    return run_rows(_maturity_rows, _Maturities, as_days(trade_date), tenor).date
+    return run_rows(_maturity_rows, _Dates, as_days(trade_date), tenor).date
 
 
 @jit
@@ -32,8 +32,19 @@ def _maturity_rows(rows: Floats, out: Floats, _: Statuses) -> None:
         trade, tenor = rows[i]
         if is_date(trade) and trade >= FIRST_SEMIANNUAL_ROLL and 0.0 <= tenor <= 100.0 and (4.0 * tenor) % 1.0 == 0.0:
             out[i, 0] = twentieth(_latest_month(int(trade), 6) + int(12.0 * tenor) + 3)
-        else:
-            out[i, 0] = math.nan
+
+
+def is_imm_date(date: ArrayLike) -> NDArray[np.bool_]:
+    """Whether it is the 20th of March, June, September or December."""
+    days = as_days(date)
+    return np.asarray(run_rows(_imm_rows, _Dates, days).date == days)
+
+
+@jit
+def _imm_rows(rows: Floats, out: Floats, _: Statuses) -> None:
+    for i in range(len(rows)):
+        if is_date(rows[i, 0]):
+            out[i, 0] = twentieth(_latest_month(int(rows[i, 0]), 3))
 
 
 @inline

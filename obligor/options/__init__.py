@@ -8,6 +8,7 @@ argument NaN means "not given" for that row.
 from obligor.options._chain import Chain, DeltaPoint, read_chain
 from obligor.options._credit import FITS, MODELS, ImpliedCredit, implied_credit
 from obligor.options._implied_vol import ImpliedVol, implied_vol
+from obligor.options._option_vol import OptionVol, option_vol
 from obligor.options._quotes import Fault, Quotes
 from obligor.options._smile import Smile, jump_to_ruin_smile, merton_smile
 
@@ -19,11 +20,13 @@ __all__ = [
     "Fault",
     "ImpliedCredit",
     "ImpliedVol",
+    "OptionVol",
     "Quotes",
     "Smile",
     "implied_credit",
     "implied_vol",
     "jump_to_ruin_smile",
     "merton_smile",
+    "option_vol",
     "read_chain",
 ]

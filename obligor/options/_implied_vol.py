@@ -49,19 +49,28 @@ def _vol_rows(rows: Floats, out: Floats, status: Statuses) -> None:
         if not (valid and is_call in (0, 1) and (math.isnan(spot) or is_positive(spot))):
             status[i] = Status.INVALID_INPUT
             continue
-        unit, k, side = forward * math.exp(-rate * expiry), math.log(strike / forward), 2.0 * is_call - 1.0
-        intrinsic = max(side * (forward - strike) / forward, 0.0)
-        value = price / unit - intrinsic
-        if math.isnan(spot):
-            # Below this share, the time value is the rounding error of the price.
-            u = total_vol(k, value) if value > 1e-10 * intrinsic else math.nan
-        elif price > side * (spot - strike) * (1.0 + 1e-10) and value > 1e-10 * intrinsic:
-            u = _american_vol(k, value, side, rate * expiry, math.log(forward / spot))
-        else:
-            u = math.nan
+        side = 2.0 * is_call - 1.0
+        u = total_vol_of_price(price, strike, side, forward, rate * expiry, spot)
         if math.isnan(u):
             status[i] = Status.PRICE_OUT_OF_BOUNDS
-        store(out[i], (u / math.sqrt(expiry), price if math.isnan(spot) else unit * (intrinsic + time_value(k, u))))
+        elif not math.isnan(spot):
+            intrinsic = max(side * (forward - strike) / forward, 0.0)
+            price = forward * math.exp(-rate * expiry) * (intrinsic + time_value(math.log(strike / forward), u))
+        store(out[i], (u / math.sqrt(expiry), price))
+
+
+@jit
+def total_vol_of_price(price: float, strike: float, side: float, forward: float, interest: float, spot: float) -> float:
+    """σ√τ, or NaN. `side` is 1 for a call and -1 for a put, `interest` is rτ, and `spot` is NaN if it is European."""
+    k, intrinsic = math.log(strike / forward), max(side * (forward - strike) / forward, 0.0)
+    value = price / (forward * math.exp(-interest)) - intrinsic
+    if not value > 1e-10 * intrinsic:  # below this share, the time value is the rounding error of the price
+        return math.nan
+    if math.isnan(spot):
+        return total_vol(k, value)
+    if price > side * (spot - strike) * (1.0 + 1e-10):
+        return _american_vol(k, value, side, interest, math.log(forward / spot))
+    return math.nan
 
 
 @jit
@@ -70,18 +79,19 @@ def _american_vol(k: float, value: float, side: float, interest: float, growth: 
     high = total_vol(k, value)
     high = 8.0 if math.isnan(high) else high * (1.0 + 1e-6)
     low = 1e-3 * high
-    errors = [time_value(k, u) + _premium(k, u, side, interest, growth) - value for u in (low, high)]
+    errors = [time_value(k, u) + early_exercise(k, u, side, interest, growth)[0] - value for u in (low, high)]
     search = open_bracket(low, errors[0], high, errors[1])
     while is_open(search, 1e-11 * high):
         u = search.trial
-        search = narrow(search, time_value(k, u) + _premium(k, u, side, interest, growth) - value, 1e-11 * high)
+        error = time_value(k, u) + early_exercise(k, u, side, interest, growth)[0] - value
+        search = narrow(search, error, 1e-11 * high)
     u, error = best(search)
     return u if abs(error) < 1e-7 * value else math.nan
 
 
 @jit
-def _premium(k: float, u: float, side: float, interest: float, growth: float) -> float:
-    """American less European on one binomial tree, so that most of the tree's error cancels.
+def early_exercise(k: float, u: float, side: float, interest: float, growth: float) -> tuple[float, float]:
+    """American less European on one binomial tree, so that most of the tree's error cancels; and its delta.
 
     `interest` is rτ and `growth` is ln(forward / spot). The tree is of the forward, so its odds are always valid.
     """
@@ -91,7 +101,10 @@ def _premium(k: float, u: float, side: float, interest: float, growth: float) ->
     for j in range(_STEPS + 1):
         level[j] = math.exp(move * (2 * j - _STEPS))
         european[j] = american[j] = max(side * (level[j] - strike), 0.0)
+    delta = 0.0
     for step in range(_STEPS - 1, -1, -1):
+        if step == 0:
+            delta = (american[1] - american[0] - european[1] + european[0]) / (level[1] - level[0])
         left = 1.0 - step / _STEPS
         to_spot, to_expiry = math.exp(-growth * left), side * math.exp(interest * left)
         for j in range(step + 1):
@@ -99,4 +112,4 @@ def _premium(k: float, u: float, side: float, interest: float, growth: float) ->
             european[j] += up * (european[j + 1] - european[j])
             held = american[j] + up * (american[j + 1] - american[j])
             american[j] = max(held, to_expiry * (level[j] * to_spot - strike))
-    return float(american[0] - european[0])
+    return float(american[0] - european[0]), delta

@@ -1,0 +1,1 @@
+"""Standard CDS contracts and their hazard curves."""
