@@ -6,10 +6,14 @@ from typing import Annotated
 from schemas.base import Notice, Unit, label, quantity
 
 FirmId = Annotated[str, label("The firm's id, kept as text", synonyms=("firm", "ticker", "symbol", "issuer", "id"))]
-Date = Annotated[
+_DATE_SYNONYMS = ("dates", "observation_date", "trade_date", "as_of_date", "datadate")
+Date = Annotated[datetime.date, label("The date of the observation", synonyms=_DATE_SYNONYMS)]
+DateOrPeriod = Annotated[
     datetime.date,
     label(
-        "The date of the observation", synonyms=("dates", "observation_date", "trade_date", "as_of_date", "datadate")
+        "The date of the observation. A column of years, quarters or months stands for their last days",
+        synonyms=_DATE_SYNONYMS,
+        periods=True,
     ),
 ]
 Seed = Annotated[int, quantity(Unit.NUMBER, "Seed of the random draws; the same seed repeats them", ge=0, le=2**53 - 1)]

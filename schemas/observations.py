@@ -9,7 +9,7 @@ from schemas import fields as f
 from schemas.base import Answer, Inputs, Unit, label, quantity
 from schemas.leland import LelandCalibrateInputs
 from schemas.merton import MertonTerms
-from schemas.series import Price, Shares
+from schemas.series import RETURN_HEADERS, Price, Shares
 
 LONGEST_ID = 200
 MERTON_TERMS = ("maturity", "payout_rate", "asset_risk_premium", "recovery")
@@ -41,7 +41,7 @@ _LARGEST = Field(le=1e100)  # so that sums and products of stored figures stay f
 
 
 class _Market(Inputs):
-    date: f.Date
+    date: f.DateOrPeriod
     equity: Annotated[
         float | None,
         quantity(Unit.MONEY, "Market value of equity; 0 after a default", ge=0, synonyms=f.EQUITY_SYNONYMS),
@@ -55,7 +55,11 @@ class _Market(Inputs):
     equity_return: Annotated[
         float | None,
         quantity(
-            Unit.FRACTION, "Simple return since the previous date with equity; used before `price`", ge=-1, le=100
+            Unit.FRACTION,
+            "Simple return since the previous date with equity; used before `price`",
+            ge=-1,
+            le=100,
+            resembles=RETURN_HEADERS,
         ),
     ] = None
     short_term_debt: Annotated[f.ShortTermDebt, _LARGEST] | None = None

@@ -1,5 +1,5 @@
 import datetime
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from schemas import fields as f
 from schemas.base import Answer, Inputs, Options, Unit, label, quantity
@@ -24,6 +24,7 @@ Shares = Annotated[
         in_money_unit=True,
     ),
 ]
+RETURN_HEADERS = ("ret", "retx", "dlyret", "mthret")  # CRSP's, whose prices are not adjusted for splits
 HoldDebt = Annotated[
     bool,
     label("`iterative` and `mle`: take each return under the earlier date's debt and rate, so new debt is no return"),
@@ -47,14 +48,20 @@ _Status = Annotated[
 
 class _Market(Inputs):
     firm_id: f.FirmId | None = None
-    date: f.Date | None = None
+    date: f.DateOrPeriod | None = None
     # Unbounded, because a firm that ends in zeros gets a status of its own.
     equity: Annotated[float | None, quantity(Unit.MONEY, "Market value of equity", synonyms=f.EQUITY_SYNONYMS)] = None
     price: Price | None = None
     shares: Shares | None = None
     equity_return: Annotated[
         float | None,
-        quantity(Unit.FRACTION, "Simple return since the firm's previous row; used before `price`", ge=-1, le=100),
+        quantity(
+            Unit.FRACTION,
+            "Simple return since the firm's previous row; used before `price`",
+            ge=-1,
+            le=100,
+            resembles=RETURN_HEADERS,
+        ),
     ] = None
 
 
@@ -108,6 +115,7 @@ class SeriesPoint(SeriesFigures):
     equity: f.EquityOut | None
     debt: DebtUsed | None
     rate: f.Rate
+    other_columns: Annotated[dict[str, Any] | None, label("The row's other cells, by header; null if there are none")]
 
 
 class SeriesFirm(SeriesFigures):
@@ -129,13 +137,14 @@ class SeriesCalibration(Answer):
         Literal["equity_return", "price", "equity"], label("The column that returns are taken from, where it is filled")
     ]
     options: Annotated[SeriesCalibrateOptions, label("The options, with defaults filled in")]
+    columns: Annotated[dict[str, str], label("The header that each input was read from")]
     ignored_columns: f.IgnoredColumns
     warnings: f.Warnings
 
 
 class SeriesValue(Inputs):
     value: Annotated[float | None, quantity(Unit.NUMBER, "The series, such as a volatility; blanks are skipped")] = None
-    date: f.Date | None = None
+    date: f.DateOrPeriod | None = None
     firm_id: Annotated[str | None, label("If given, the same in every row", synonyms=("firm", "ticker"))] = None
 
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from schemas.base import COMMA_SEPARATED, Options, label
+from schemas.base import COMMA_SEPARATED, Options, Unit, label, quantity
 
 
 class TableOptions(Options):
@@ -19,6 +19,13 @@ class TableOptions(Options):
     ] = None
     ignore: Annotated[
         list[str] | None, COMMA_SEPARATED, label("Columns to pass through unread, by header or by input")
+    ] = None
+    wide: Annotated[
+        str | None, label("For histories of firms: the input, such as `equity`, of which each firm has a column")
+    ] = None
+    publication_lag_days: Annotated[
+        int | None,
+        quantity(Unit.NUMBER, "For histories of firms: days from a report's date until it was published", ge=0, le=730),
     ] = None
     decimal: Annotated[Literal["point", "comma"] | None, label("The decimal mark, where a column leaves it open")] = (
         None

@@ -1,5 +1,6 @@
 """Refuses an analysis whose call has the wrong shape or size, without holding a large table whole."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -10,6 +11,7 @@ from services.inputs.validation import Query, parse_options
 from services.operations.calls import analysis_arguments, call_analysis, reading_for
 from services.operations.declarations import Analysis, ObjectAnalysis, TableAnalysis
 from services.tables import JOB_LIMITS, Layout, Reading, Upload, bind, read_raw_cells, survey
+from services.tables.downloads.arrange import arrange
 from services.tables.raw_cells import ROW_FAULT, RawCells
 from services.tables.read import join_raw_cells
 
@@ -24,7 +26,7 @@ def check_shape(analysis: Analysis, upload: Upload, query: Query) -> None:
         return
     reading = reading_for(analysis, query)
     options = parse_options(analysis.options, query)
-    rows, sample, layout = _look_through(analysis, upload, reading)
+    rows, sample, layout, reading = _look_through(analysis, upload, reading)
     if analysis.limit_job:
         analysis.limit_job(rows, options)
     if layout is None or any(column.required for column in reading.columns.values()):
@@ -38,8 +40,10 @@ def check_shape(analysis: Analysis, upload: Upload, query: Query) -> None:
         raise refusal
 
 
-def _look_through(analysis: TableAnalysis, upload: Upload, reading: Reading) -> tuple[int, pl.DataFrame, Layout | None]:
-    """How many rows there are, the first of them, and their layout unless the table is too large to reshape here."""
+def _look_through(
+    analysis: TableAnalysis, upload: Upload, reading: Reading
+) -> tuple[int, pl.DataFrame, Layout | None, Reading]:
+    """The count of rows, the first of them, their layout unless too many to reshape here, and their reading."""
     kept: list[RawCells] = []  # the first rows, and all the columns
     rows = 0
 
@@ -50,18 +54,20 @@ def _look_through(analysis: TableAnalysis, upload: Upload, reading: Reading) -> 
         return piece
 
     pieces = map(keep, read_raw_cells(upload, reading, JOB_LIMITS))
-    if not analysis.reshape:
-        layout = survey(pieces, reading)
-        return rows, kept[0].cells, layout
+    first = next(pieces)
+    if not (analysis.reshape or arrange(first, reading).applied):
+        layout = survey(itertools.chain([first], pieces), reading)
+        return rows, kept[0].cells, layout, reading
     for _ in pieces:
         pass
     sample = join_raw_cells(kept)
-    cells = analysis.reshape(sample.cells)
+    arranged = arrange(replace(sample, cells=analysis.reshape(sample.cells)) if analysis.reshape else sample, reading)
+    cells, reading = arranged.raw.cells, arranged.reading
     if len(sample.cells) == rows:
-        return rows, cells, survey([replace(sample, cells=cells)], reading)
+        return rows, cells, survey([arranged.raw], reading), reading
     names = [name for name in cells.columns if name != ROW_FAULT]
     reading.check_required(reading.match(names), names)
-    return rows, cells, None
+    return rows, cells, None, reading
 
 
 def _missing_column(run: Callable[[], object]) -> ObligorError | None:

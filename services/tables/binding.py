@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from schemas.base import Unit
-from services.inputs.columns import PERCENT_HINT, Column
+from services.inputs.columns import Column
 from services.tables.cells import DTYPES, breaches, expectation, parse_column
 from services.tables.currencies import currency_clashes
 from services.tables.header_text import says_percent
@@ -18,7 +18,7 @@ from services.tables.rivals import settle_rivals
 from services.tables.row_warnings import RowWarning, unread_columns
 from services.tables.scales import Scales
 from services.tables.table import Table
-from services.tables.totals import TOTAL_MESSAGE, labelled_total
+from services.tables.totals import with_totals_named
 
 _FAULTS = pl.Schema({"row": pl.UInt32(), "field": pl.String(), "message": pl.String()})
 _NO_ROWS = pl.Series(dtype=pl.UInt32)
@@ -87,6 +87,7 @@ def bind(cells: pl.DataFrame, layout: Layout, reading: Reading) -> Table:
         has_decimal_commas="comma" in (reading.options.decimal, *layout.marks.values()),
         call_values=reading.call_values,
         warnings=warnings,
+        options=reading.options,
     )
 
 
@@ -104,18 +105,7 @@ def _explained(faults: pl.DataFrame, cells: pl.DataFrame) -> pl.DataFrame:
         broken = cells[ROW_FAULT]
         others = faults.filter(broken.gather(faults["row"]).is_null())
         faults = pl.concat([others, _faults(broken.is_not_null().arg_true(), None, broken.drop_nulls())])
-    if faults.is_empty():
-        return faults
-    faults = faults.sort("row", maintain_order=True)
-    if (totals := pl.Series(labelled_total(cells[faults["row"]]))).any():
-        message = pl.col("message")
-        no_guess = message.str.replace(" " + PERCENT_HINT.format(r"\w+"), "")
-        # An empty cell's message stays as it is: an analysis knows it by that, and leaves the row out.
-        said = pl.lit(totals) & ~message.str.ends_with(" is required.")
-        is_first = said & pl.struct("row", said=said).is_first_distinct()
-        named = pl.when(is_first).then(f"{TOTAL_MESSAGE} " + no_guess).when(totals).then(no_guess).otherwise(message)
-        faults = faults.with_columns(message=named)
-    return faults
+    return with_totals_named(faults.sort("row", maintain_order=True), cells)
 
 
 def _literal(value: Any, column: Column) -> pl.Expr:

@@ -34,7 +34,10 @@ _TIME = re.compile(
 )
 _PART = re.compile(r"(\d+)(?:st|nd|rd|th)?|([a-z]+)")
 _ISO = r"^([0-9]{4}-[0-9]{2}-[0-9]{2})(?:[T ]([0-9]{2}:[0-9]{2}:[0-9]{2}(?:\.[0-9]+)?)(?:Z|[-+][0-9]{2}:?[0-9]{2})?)?$"
-_PERIOD = r"(?i)^(?<year>(?:1[89]|2[01])[0-9]{2})(?:[.,]0+|[- ]?Q(?<quarter>[1-4])|[-/M](?<month>0?[1-9]|1[0-2]))?$"
+_PERIOD = (
+    r"(?i)^(?:FY ?)?(?<year>(?:1[89]|2[01])[0-9]{2})(?:[.,]0+|[- ]?Q(?<quarter>[1-4])|[-/M](?<month>0?[1-9]|1[0-2]))?$"
+)
+_IS_PERIOD = re.compile(_PERIOD.replace("(?<", "(?P<"))
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 
 
@@ -72,6 +75,11 @@ def period_ends(text: pl.Series) -> pl.Series | None:
     if parse_dates(text.filter(parts["year"].is_null()), "dmy").is_not_null().any():
         return None
     return parts.select(pl.date("year", pl.coalesce("month", 3 * pl.col("quarter"), 12), 1).dt.month_end()).to_series()
+
+
+def is_date(cell: str) -> bool:
+    """Whether one cell is a date in either order, or a period."""
+    return bool(_IS_PERIOD.match(cell.strip()) or _parse(cell, "dmy") or _parse(cell, "mdy"))
 
 
 def parse_dates(text: pl.Series, order: Order) -> pl.Series:

@@ -29,6 +29,9 @@ def find_header(lines: Sequence[Sequence[str]], reading: Reading) -> tuple[int, 
     """The header's position among the first lines, and how sure it is: the inputs it names, then its width."""
     widths = [sum(bool(cell.strip()) for cell in line) for line in lines]
     scores = [reading.score(line[:2000]) for line in lines]
+    for find in reading.header_finders if max(scores) < 2 else ():
+        if (found := find(lines)) is not None:
+            return found, (1, widths[found])
     # With no name known, the header is the first line that is not a lone title.
     position = (
         scores.index(max(scores)) if any(scores) else next(i for i, w in enumerate(widths) if w >= min(2, max(widths)))

@@ -7,6 +7,7 @@ import polars as pl
 
 from services.tables.binding import bind
 from services.tables.decimal_comma_marks import is_batch_answer
+from services.tables.downloads.arrange import arrange, with_downloads
 from services.tables.formats import Format, Limits, Upload
 from services.tables.header_text import says_percent
 from services.tables.layout import conform, joint_types, survey
@@ -26,15 +27,20 @@ def read_table(
     whole = join_raw_cells(list(read_raw_cells(upload, reading, limits)))
     if reshape:
         whole = replace(whole, cells=reshape(whole.cells))
-    whole = _with_plain_numbers(whole, reading)
-    return bind(whole.cells, survey([whole], reading), reading)
+    arranged = arrange(whole, reading)
+    if arranged.applied:
+        limits.check_shape(*arranged.raw.cells.shape)
+    whole, reading = _with_plain_numbers(arranged.raw, arranged.reading), arranged.reading
+    table = bind(whole.cells, survey([whole], reading), reading)
+    warnings = [*arranged.warnings, *table.warnings]
+    return replace(table, is_download=bool(arranged.applied), source_rows=arranged.source_rows, warnings=warnings)
 
 
 def read_raw_cells(upload: Upload, reading: Reading, limits: Limits) -> Iterator[RawCells]:
     """The raw cells, a few megabytes at a time and within the limits. There is at least one piece."""
     rows = 0
     headers: set[str] = set()
-    for piece in _pieces(upload.unpacked(limits), reading, limits):
+    for piece in _pieces(upload.unpacked(limits), with_downloads(reading), limits):
         rows += len(piece.cells)
         headers.update(piece.cells.columns)
         limits.check_shape(rows, len(headers - {ROW_FAULT}))

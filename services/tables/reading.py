@@ -1,7 +1,7 @@
 """What a route wants of a table, and which header holds which input."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -13,7 +13,7 @@ from schemas.problem import FieldError
 from schemas.tables import TableOptions
 from services.inputs.call_values import call_values_of
 from services.inputs.columns import Column, columns_of
-from services.inputs.errors import AmbiguousTable, InvalidInput
+from services.inputs.errors import AmbiguousTable, InvalidInput, suggestion
 from services.inputs.validation import Query, check_option_names, parse_call_values, parse_fills, parse_options
 from services.tables.column_options import find_named, inputs_called, is_listed, parse_columns
 from services.tables.header_text import PERCENT_NOTES, as_written, columns_found, fold, says_percent, stem, unit_note
@@ -43,6 +43,8 @@ class Reading:
     alternatives: Sequence[Sequence[str]] = ()  # sets of inputs of which a row may have only one
     layout_names: Mapping[str, Sequence[str]] = field(default_factory=dict)  # a vendor's headers by input, best first
     set_aside: Sequence[str] = ()  # headers that a vendor's layout shows to be no input
+    # Each gives the place of a vendor's header among a file's first lines, if it is there.
+    header_finders: Sequence[Callable[[Sequence[Sequence[str]]], int | None]] = ()
 
     @classmethod
     def of(
@@ -53,7 +55,22 @@ class Reading:
         options = parse_options(TableOptions, query)
         fills = parse_fills(row, {name: value for name, value in query.items() if name not in other_options})
         named = parse_columns(options.columns or "", columns)
-        return cls(columns, options, fills, named, strict_json, parse_call_values(row, query))
+        reading = cls(columns, options, fills, named, strict_json, parse_call_values(row, query))
+        for name in () if reading.is_history else ("wide", "publication_lag_days"):
+            if name in query:
+                raise InvalidInput(f"{name} is for series/calibrate and uploads of observations.", field=name)
+        numeric = [name for name, column in columns.items() if column.is_numeric]
+        if options.wide is not None and options.wide not in numeric:
+            raise InvalidInput(f"wide must name an input. {suggestion(options.wide, numeric)}", field="wide")
+        return reading
+
+    @property
+    def is_history(self) -> bool:
+        """Whether the table is of firms over time, and so may come in a vendor's layout."""
+        return self.columns.keys() >= {"firm_id", "date", "price", "shares", "debt"}
+
+    def has_column(self, name: str, headers: Iterable[str]) -> bool:
+        return any(self._meaning(header) == name and not self.ignores(header, name) for header in headers)
 
     def score(self, cells: Iterable[str]) -> int:
         """How many inputs a line of cells names: the header is the line that names the most."""
@@ -110,6 +127,8 @@ class Reading:
                 f"No column for {', '.join(missing)}. {columns_found(headers)} If one holds {first} ({meaning}), name "
                 f"it with columns={first}:HEADER. If all rows have the same, give it as {first}=VALUE."
             )
+            if first == "firm_id" and self.is_history:
+                detail += " If each column is a firm, add wide=price or wide=equity."
             errors = [FieldError(field=name, message=f"The table has no column for {name}.") for name in missing]
             raise InvalidInput(detail, errors=errors, code="missing_column")
 

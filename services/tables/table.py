@@ -1,7 +1,7 @@
 """A table whose inputs are typed and checked."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from schemas.problem import FieldError
+from schemas.tables import TableOptions
 from services.inputs.columns import Column
 from services.inputs.errors import MAX_ERRORS, InvalidInput, suggestion
 from services.tables.header_text import fold
@@ -32,7 +33,9 @@ class Table:
     has_decimal_commas: bool
     call_values: Mapping[str, Any]  # such as a curve; None where not given
     warnings: Sequence[RowWarning] = ()  # on how it was read; a batch and an analysis both pass them on
+    is_download: bool = False  # whether it came in a vendor's layout
     source_rows: pl.Series | None = None  # each row's place in the file, from 0, if a vendor's layout moved it
+    options: TableOptions = field(default_factory=TableOptions)
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -64,23 +67,22 @@ class Table:
         detail = f"{option} names {header[:100]}, which is no column. {suggestion(header, self.sent.columns)}"
         raise InvalidInput(detail, field=option, code="missing_column")
 
-    def row_number(self, row: int) -> int:
-        """As the caller counts it, from 1."""
-        return 1 + (row if self.source_rows is None else int(self.source_rows[row]))
+    def row_numbers(self, rows: pl.Series) -> pl.Series:
+        """As the caller counts them, from 1."""
+        return 1 + (rows if self.source_rows is None else self.source_rows.gather(rows))
 
     def require_valid(self, rows: NDArray[np.bool_] | None = None) -> None:
         """Refuse the table, listing the rows, if it has a fault; or only if one of `rows` has."""
         faults = self.faults if rows is None else self.faults.filter(pl.Series(rows[self.faults["row"].to_numpy()]))
         if len(faults):
-            first = faults.head(MAX_ERRORS).iter_rows()
-            errors = [
-                FieldError(field=field, message=message, row=self.row_number(row)) for row, field, message in first
-            ]
+            first = faults.head(MAX_ERRORS)
+            numbered = first.with_columns(row=self.row_numbers(first["row"])).iter_rows()
+            errors = [FieldError(field=name, message=message, row=row) for row, name, message in numbered]
             raise InvalidInput.listing(errors, len(faults))
 
     def refuse(self, rows: NDArray[np.bool_] | pl.Series, field: str, message: str) -> None:
         """Refuse the table, listing the rows, if any of `rows` is true."""
         found = pl.Series(rows).arg_true()
         if len(found):
-            errors = [FieldError(field=field, message=message, row=self.row_number(row)) for row in found[:MAX_ERRORS]]
+            errors = [FieldError(field=field, message=message, row=row) for row in self.row_numbers(found[:MAX_ERRORS])]
             raise InvalidInput.listing(errors, len(found))

@@ -143,7 +143,7 @@ def test_columns_that_are_not_stored_are_noticed(api):
     report = upload(api, "firm_id,date,equity,equty_vol\nA,2020-01-02,1,0.3")
     assert report["ignored_columns"] == ["equty_vol"]
     assert "Did you mean equity_vol?" in report["warnings"][0]["message"]
-    assert refused(send(api, "firm_id,date,close\nA,2020-01-02,1"))["code"] == "missing_column"
+    assert refused(send(api, "firm_id,date,volume\nA,2020-01-02,1"))["code"] == "missing_column"
     assert counts(ok(api.post("/v1/observations", json=[]))) == counts(upload(api, "firm_id,date,equity\n")) == [0] * 4
 
 

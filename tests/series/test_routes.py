@@ -53,7 +53,7 @@ def test_a_shuffled_panel_gives_each_firm_its_own_fit(calibrate, method):
     panel = pd.concat(firms.values()).sample(frac=1, random_state=0)
     answer = calibrate(panel.assign(sector="x"), method=method, maturity=2)
     assert [firm["firm_id"] for firm in answer["firms"]] == list(panel["firm_id"].unique())
-    assert (answer["ignored_columns"], answer["warnings"]) == (["sector"], [])
+    assert (answer["ignored_columns"], codes(answer)) == (["sector"], ["look_ahead"])
     for firm in answer["firms"]:
         own = firms[firm["firm_id"]]
         sample = Sample(own["equity"], own["debt"], own["rate"], maturity=2.0, periods_per_year=261)
@@ -102,14 +102,14 @@ def test_debt_is_never_carried_back_or_across_firms(calibrate):
     late.loc[:29, "debt"] = None
     answer = calibrate(pd.concat([history(), late]))
     assert [firm["observations"] for firm in answer["firms"]] == [80, 50]
-    assert codes(answer) == ["rows_skipped"]
+    assert codes(answer) == ["rows_skipped", "look_ahead"]
 
 
 def test_the_frequency_comes_from_the_option_then_the_dates_then_252(calibrate):
     monthly = history().assign(date=pd.date_range("2010", periods=80, freq="ME"))
     answers = calibrate(monthly, periods_per_year=11), calibrate(monthly), calibrate(monthly.drop(columns="date"))
     assert [answer["firms"][0]["periods_per_year"] for answer in answers] == [11, 12, 252]
-    assert [codes(answer) for answer in answers] == [[], [], ["frequency_unknown"]]
+    assert [codes(answer) for answer in answers] == [["look_ahead"]] * 2 + [["frequency_unknown", "look_ahead"]]
 
 
 @pytest.mark.parametrize(
@@ -221,4 +221,4 @@ def test_a_long_simulation_is_sent_to_a_job(revert):
 
 
 def test_a_firm_spelt_two_ways_is_warned_of(calibrate):
-    assert codes(calibrate(pd.concat([history(), history(2, firm_id="a.")]))) == ["similar_labels"]
+    assert codes(calibrate(pd.concat([history(), history(2, firm_id="a.")]))) == ["look_ahead", "similar_labels"]

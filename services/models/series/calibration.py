@@ -1,20 +1,20 @@
 """series/calibrate."""
 
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from obligor import Status, series
-from schemas.base import Notice
 from schemas.series import SeriesCalibrateOptions, SeriesCalibration, SeriesFigures, SeriesObservation
-from services.inputs.checks import HIGHEST_LIKELY_RATE
 from services.inputs.errors import InvalidInput, TooLarge
-from services.models.common.firm_checks import HIGH_RATE
-from services.models.series.histories import equity_histories, has_gap
+from services.models.series.histories import equity_histories
+from services.models.series.warnings import firm_warnings, table_warnings
 from services.operations.declarations import Document, TableAnalysis
+from services.operations.flat_tables import OTHER_COLUMNS
 from services.tables import Table
-from services.tables.label_checks import look_alikes
+from services.tables.raw_cells import MIXED, as_text
 
 _MAX_PATH_ROWS = 2_000_000  # about a gigabyte of JSON
 _MAX_DIRECT_PATH_ROWS = 500_000
@@ -25,7 +25,9 @@ _TERMS = ("maturity", "payout_rate", "asset_risk_premium", "recovery")
 _MESSAGES = {
     Status.TOO_FEW_OBSERVATIONS: "The fit needs {needed} rows with equity, debt and rate; the firm has fewer.",
     Status.CONSTANT_SERIES: "Equity does not move, or grows at one rate, so it shows no volatility.",
-    Status.NON_POSITIVE_VALUE: "Equity or price is zero or less on some date. End the series before the default.",
+    Status.NON_POSITIVE_VALUE: "Equity or price is zero or less on some date. If the firm defaulted, end the series "
+    "before that. If 0 marks a missing price, leave it blank; if a minus marks a midpoint, as in CRSP, "
+    "head the column PRC.",
     Status.INVALID_INPUT: "Equity, debt or a return is beyond double precision. Use a larger money unit.",
     Status.OUT_OF_RANGE: "The answer is beyond double precision. Look for an extreme input, or mixed money units.",
     Status.NOT_CONVERGED: "The solver found no volatility that passes its check. Look for an extreme input.",
@@ -37,20 +39,19 @@ def _calibrate(table: Table, options: SeriesCalibrateOptions) -> Document:
         raise InvalidInput("min_returns needs a window, and must not exceed it.", field="min_returns")
     if options.path and len(table) > _MAX_PATH_ROWS:
         raise TooLarge(f"Paths are given for at most {_MAX_PATH_ROWS:,} rows. Add path=false, or send fewer firms.")
-    sent = equity_histories(table)
+    sent, listed = equity_histories(table)
     rows = _with_returns(sent.drop_nulls(["equity", "debt", "rate"]))
-    firms = _by_firm(rows.hstack(_fit(rows, options, dated=table.has("date"))), options)
+    fitted = rows.hstack(_fit(rows, options, dated=table.has("date")))
     # A firm with no usable row is listed too.
-    firms = sent.select("firm", "firm_id").unique("firm").join(firms, on="firm", how="left").sort("firm")
+    firms = listed.join(_by_firm(fitted, table, options), on="firm", how="left").sort("firm")
+    skipped = int((~sent["is_lagged"]).sum()) - int((~rows["is_lagged"]).sum())
     return {
         "firms": _with_messages(firms.drop("firm"), options),
         "returns_from": next((name for name in ("equity_return", "price") if table.has(name)), "equity"),
         "options": options,
+        "columns": dict(table.headers),
         "ignored_columns": table.passed_through,
-        "warnings": [
-            *_table_warnings(len(sent) - len(rows), timed=table.has("date") or bool(options.periods_per_year)),
-            *look_alikes([table.frame["firm_id"]]),
-        ],
+        "warnings": table_warnings(table, options, skipped=skipped, failed=listed["fault"].count()),
     }
 
 
@@ -74,89 +75,57 @@ def _fit(rows: pl.DataFrame, options: SeriesCalibrateOptions, *, dated: bool) ->
     )
 
 
-def _by_firm(rows: pl.DataFrame, options: SeriesCalibrateOptions) -> pl.DataFrame:
-    point = pl.struct("row", "date", "equity", "debt", "rate", *_FIGURES)
-    warnings = _firm_warnings(options)
+def _by_firm(rows: pl.DataFrame, table: Table, options: SeriesCalibrateOptions) -> pl.DataFrame:
+    if options.path:
+        sent = rows["row"] - 1
+        rows = rows.with_columns(_other_columns(table, sent).alias(OTHER_COLUMNS), row=table.row_numbers(sent))
+    point = pl.struct("row", "date", "equity", "debt", "rate", *_FIGURES, OTHER_COLUMNS)
     firms = rows.group_by("firm").agg(
         pl.col(*_FIGURES, "periods_per_year").last(),
         observations=pl.len(),
         first_date=pl.col("date").first(),
         last_date=pl.col("date").last(),
-        **{code: applies for code, (applies, _) in warnings.items()},
         path=point if options.path else pl.col("row").head(0),
     )
-    notices = [
-        pl.when(code).then(pl.struct(code=pl.lit(code), message=pl.lit(message)))
-        for code, (_, message) in warnings.items()
-    ]
-    return firms.select(pl.exclude("path", *warnings), warnings=pl.concat_list(notices).list.drop_nulls(), path="path")
+    return firms.join(firm_warnings(rows, options), on="firm").select(pl.exclude("path"), "path")
 
 
-def _firm_warnings(options: SeriesCalibrateOptions) -> dict[str, tuple[pl.Expr, str]]:
-    """By code: whether it applies to a firm's rows, and the message."""
-    date, given = pl.col("date"), pl.col("equity_return").log1p()
-    change = pl.col("equity").log().diff()
-    measured = (pl.len() - 1) * 365.25 / (date.last() - date.first()).dt.total_days()
-    # What the balance sheet alone adds to the variance of the asset returns, in a year.
-    stepped = (pl.col("debt").diff() / pl.col("asset_value")).pow(2).mean() * pl.col("periods_per_year").max()
-    return {
-        "debt_steps": (
-            (stepped > 0.1 * pl.col("asset_vol").pow(2).mean()) & (not options.hold_debt),
-            "Changes in debt count as asset returns and inflate asset_vol. Leave hold_debt at true.",
-        ),
-        "possible_split": (
-            ((given.abs() > 0.2) & (change.abs() < 0.25 * given.abs())).any(),
-            "The price jumps where equity does not, as at a split. Send adjusted prices, or none.",
-        ),
-        "uneven_dates": (has_gap(date), "The dates have a gap, and the move across it counts as one return."),
-        "frequency_mismatch": (
-            ((pl.lit(options.periods_per_year, pl.Float64) / measured).log().abs() > 0.25) & (pl.len() > 2),
-            "periods_per_year is far from what the dates show. Leave it out to take it from them.",
-        ),
-        "stale_prices": (
-            ((change == 0).mean() > 0.5) & pl.col("asset_vol").is_not_null().any(),
-            "Equity is unchanged on most dates, so the standard errors are too small. Sample it less often.",
-        ),
-        "imprecise": (
-            (pl.col("asset_vol_se") > 0.25 * pl.col("asset_vol")).last(),
-            "The standard error is over a quarter of asset_vol: the history is short, or the firm deep in distress.",
-        ),
-        "extreme_volatility": (
-            (pl.col("asset_vol") > 2).any(),
-            "asset_vol is above 200% on some date. Look for a collapse, a bad price or a change of money unit.",
-        ),
-        HIGH_RATE.code: ((pl.col("rate") > HIGHEST_LIKELY_RATE).any(), HIGH_RATE.message),
-    }
+def _other_columns(table: Table, rows: pl.Series) -> pl.Expr:
+    """Those that a point does not show already. A study needs the terms, such as maturity, as well."""
+    terms = [table.frame[name] for name in _TERMS if name in table.headers]
+    own = [table.sent[header] for header in table.passed_through if header not in (term.name for term in terms)]
+    plain = [as_text(cells) if cells.dtype in (MIXED, pl.Binary) else cells for cells in (*own, *terms)]
+    return pl.lit(pl.DataFrame(plain)[rows].to_struct()) if plain else pl.lit(None, pl.Boolean)
+
+
+def _flat_rows(answer: Mapping[str, Any]) -> Iterator[Mapping[str, Any]]:
+    """A row for each date. A firm with no path has one, of its last date or of what went wrong."""
+    for firm in answer["firms"]:
+        shared = {"firm_id": firm["firm_id"], "warnings": firm["warnings"]}
+        for point in firm["path"]:
+            yield {**shared, **point, "message": firm["message"] if point["status"] == firm["status"] else None}
+        if not firm["path"]:
+            beside_paths = answer["options"]["path"]
+            yield shared | {name: firm[name] for name in (*_FIGURES, "message")} if beside_paths else firm
 
 
 def _with_messages(firms: pl.DataFrame, options: SeriesCalibrateOptions) -> pl.DataFrame:
     needed = 1 + (options.min_returns or options.window or series.MIN_RETURNS)
     messages = {status.name.lower(): text.format(needed=needed) for status, text in _MESSAGES.items()}
     return firms.with_columns(
-        pl.col("status").fill_null(Status.TOO_FEW_OBSERVATIONS.name.lower()),
+        pl.coalesce(
+            "status", pl.when(pl.col("fault").is_null()).then(pl.lit("too_few_observations")), pl.lit("invalid_input")
+        ),
         pl.col("observations").fill_null(0),
         pl.col("warnings", "path").fill_null([]),
     ).select(
         "firm_id",
         "status",
-        pl.col("status").replace_strict(messages, default=None, return_dtype=pl.String).alias("message"),
-        pl.exclude("firm_id", "status"),
+        pl.coalesce("fault", pl.col("status").replace_strict(messages, default=None, return_dtype=pl.String)).alias(
+            "message"
+        ),
+        pl.exclude("firm_id", "status", "fault"),
     )
-
-
-def _table_warnings(skipped: int, *, timed: bool) -> list[Notice]:
-    warnings = {
-        "rows_skipped": (
-            skipped,
-            f"Rows left out, having no equity or coming before the firm's first debt or rate: {skipped:,}.",
-        ),
-        "frequency_unknown": (
-            not timed,
-            "With no dates and no periods_per_year, the rows are taken as trading days, oldest first. "
-            "Name a column of dates with columns=date:HEADER.",
-        ),
-    }
-    return [Notice(code=code, message=message) for code, (applies, message) in warnings.items() if applies]
 
 
 def _limit_direct(table: Table, options: SeriesCalibrateOptions) -> None:
@@ -173,7 +142,7 @@ CALIBRATE = TableAnalysis(
     summary="Asset volatility and drift from a history of equity values, with the path of default probability",
     description="Needs `equity` (or `price` and `shares`), `debt` and `rate`; `firm_id` and `date` are optional. "
     "A blank debt or rate is the firm's last one. With `window`, a date's figures use nothing later than that date. "
-    "A firm that cannot be fitted gets a `status` of its own, and the others succeed.",
+    "A firm that has a bad cell, or cannot be fitted, gets a `status` of its own, and the others succeed.",
     row=SeriesObservation,
     options=SeriesCalibrateOptions,
     answer=SeriesCalibration,
@@ -183,4 +152,5 @@ CALIBRATE = TableAnalysis(
         for month, equity in enumerate(_EXAMPLE, 1)
     ],
     limit_direct=_limit_direct,
+    main_table=_flat_rows,
 )
