@@ -31,6 +31,17 @@ class _Holding(RowWithStatus):
         quantity(Unit.MONEY, "The claim in default", ge=0, le=1e200, synonyms=("ead", "exposure_at_default")),
     ]
     recovery: f.Recovery = 0.4
+    lgd: Annotated[
+        float | None,
+        quantity(
+            Unit.FRACTION,
+            "Loss given default, for a row with no recovery",
+            ge=0,
+            le=1,
+            synonyms=("loss_given_default",),
+        ),
+    ] = None
+    is_pool: Annotated[bool, label("Whether the row is a pool of many small loans alike, and not one borrower")] = False
     correlation: Annotated[
         float,
         quantity(
@@ -43,17 +54,40 @@ class _Holding(RowWithStatus):
     ] = 0.2
     pd_physical: _Probability = None
     pd_risk_neutral: _Probability = None
+    stressed_pd_physical: Annotated[
+        float | None, quantity(Unit.FRACTION, "As credit/stress gives it; it outranks pd_physical", ge=0, le=1)
+    ] = None
+    pd: Annotated[
+        float | None,
+        quantity(
+            Unit.FRACTION,
+            "A default probability whose header names no measure; it is taken as physical",
+            ge=0,
+            le=1,
+            synonyms=("default_probability", "probability_of_default"),
+        ),
+    ] = None
+    rating: Annotated[
+        str | None,
+        label(
+            "An agency's rating, whose long-run default rate stands in for a missing probability",
+            synonyms=("credit_rating",),
+        ),
+    ] = None
     spread_bp: Annotated[float | None, quantity(Unit.BP, "Stands in for a missing pd_risk_neutral", ge=0)] = None
     horizon: Annotated[
         float,
         quantity(
-            Unit.YEARS, "Of a probability found from spread_bp, or from firm inputs with no maturity", gt=0, le=100
+            Unit.YEARS,
+            "Of a probability found from spread_bp or rating, or from firm inputs with no maturity",
+            gt=0,
+            le=100,
         ),
     ] = 1.0
 
 
 class Position(BalanceSheet, _Holding):
-    """An exposure with a default probability, a spread, or the inputs of merton/calibrate or merton/price."""
+    """An exposure with a default probability, a spread, a rating, or the inputs of merton/calibrate or merton/price."""
 
     equity: f.Equity | None = None
     equity_vol: f.EquityVol | None = None
@@ -120,7 +154,8 @@ class DefaultLossAnswer(TableAnswer, TailLevel):
     issuers: Annotated[int, quantity(Unit.NUMBER, "Issuers in the rows used")]
     measure: Annotated[Measure, label("The measure of the probabilities, and so of every figure")]
     pd_sources: Annotated[
-        dict[str, int], label("Rows by the source of their probability: `given`, `spread`, `equity` or `assets`")
+        dict[str, int],
+        label("Rows by the source of their probability: `stressed`, `given`, `spread`, `equity`, `assets` or `rating`"),
     ]
     scenarios: Annotated[int, quantity(Unit.NUMBER, "Scenarios drawn")]
     seed: f.Seed

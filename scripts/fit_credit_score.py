@@ -53,7 +53,7 @@ def _report_panel(title: str, panel: pl.DataFrame, inputs: dict[str, Any], outco
     print(f"predicted over observed {test.model.predicted_over_observed}")
     for band in test.model.bands:
         print(
-            f"  from {band.low:.1%}: {band.rows} rows, predicted {band.predicted:.2%}, observed {band.observed.value:.2%}"
+            f"  from {band.low:.1%}: {band.rows} rows, predicted {band.predicted:.2%}, seen {band.observed.value:.2%}"
         )
     for letter, best in (("A", 5), ("BBB", 8), ("BB", 11), ("B", 14)):
         print(

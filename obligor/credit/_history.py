@@ -17,7 +17,7 @@ WORST_NOTCH = 21
 # One year, in percent, 1981-2016, by notch. No AAA or AA+ issuer defaulted within a year; AAA is given 0.01%.
 _BY_NOTCH = {1: 0.01, 3: 0.02, 4: 0.03, 5: 0.05, 6: 0.06, 7: 0.07, 8: 0.12, 9: 0.17, 10: 0.26, 11: 0.36, 12: 0.58}
 _BY_NOTCH |= {13: 1.05, 14: 2.15, 15: 3.89, 16: 7.49, 18: 26.78}
-# Cumulative, in percent, 1981-2024, for AA, A, BBB, BB, B and CCC/C. AAA's few defaults put it above AA, so it is left out.
+# Cumulative, in percent, 1981-2024, for AA, A, BBB, BB, B and CCC/C. AAA is left out: its few defaults put it above AA.
 _BY_LETTER = (
     (0.02, 0.05, 0.11, 0.19, 0.28, 0.37, 0.45, 0.52, 0.59, 0.65, 0.71, 0.76, 0.81, 0.86, 0.9),
     (0.05, 0.11, 0.19, 0.29, 0.39, 0.51, 0.65, 0.78, 0.9, 1.03, 1.14, 1.25, 1.35, 1.45, 1.56),
@@ -37,7 +37,7 @@ def _one_year_rates() -> Floats:
 
 
 def _curves(first_year: Floats) -> Floats:
-    """Each notch's cumulative hazard. After its first year it follows the letters whose first years lie around its own."""
+    """Each notch's cumulative hazard. After a year it follows the letters whose first years lie around its own."""
     letters = -np.log1p(-np.array(_BY_LETTER) / 100)
     later = letters[:, 1:] - letters[:, :1]
     logs = [np.interp(np.log(first_year[1:]), np.log(letters[:, 0]), np.log(year)) for year in later.T]
@@ -52,8 +52,11 @@ HAZARDS = -np.log1p(-RATES)
 CURVES = _curves(HAZARDS)
 # What the market shows today says little past the third year, so from there a firm's hazard is that of its rating.
 _RATINGS_SHARE = np.clip((np.arange(LONGEST_HORIZON + 1) - 3) / 2, 0.0, 1.0)
-LATE_CURVES = np.cumsum(np.diff(CURVES, prepend=0.0) * _RATINGS_SHARE, axis=1)
-EARLY_CURVES = CURVES - LATE_CURVES
+_LATE = np.cumsum(np.diff(CURVES, prepend=0.0) * _RATINGS_SHARE, axis=1)
+EARLY_CURVES = CURVES - _LATE
+LATE_CURVES = np.maximum.accumulate(
+    _LATE, axis=0
+)  # the survivors of CCC do better than B, but no figure may improve so
 
 
 def rating_default_probability(notch: ArrayLike, horizon: ArrayLike = 1.0) -> Floats:

@@ -77,7 +77,7 @@ def regress(
 
 
 def least_squares(design: Floats, outcome: Floats, offset: Floats) -> tuple[Floats, Floats, Floats]:
-    values = np.linalg.lstsq(design, outcome - offset)[0]
+    values = np.linalg.lstsq(design, outcome - offset)[0].astype(np.float64)
     return values, outcome - offset - design @ values, np.ones(len(outcome))
 
 

@@ -70,8 +70,8 @@ def stress(
     before = score(equity, equity_vol, debt, equity_return=equity_return, **terms, **others)
     if equity_return is not None:
         equity_return = np.asarray(equity_return, np.float64) * equity_factor + np.asarray(equity_shock, np.float64)
-    shocked = np.multiply(equity, equity_factor), firm.equity_vol, np.multiply(debt, debt_factor)
-    after = score(*shocked, equity_return=equity_return, **terms, **others)
+    equity, debt = np.multiply(equity, equity_factor), np.multiply(debt, debt_factor)
+    after = score(equity, firm.equity_vol, debt, equity_return=equity_return, **terms, **others)
     status = np.where(before.status, before.status, np.where(firm.status, firm.status, after.status))
     return Stress(status, before, after, firm.equity_vol, firm.spread_bp, firm.stressed_spread_bp)
 

@@ -41,18 +41,20 @@ def default_loss(
     confidence: float = 0.99,
     scenarios: int = 100_000,
     seed: int = 0,
+    is_pool: ArrayLike = False,
 ) -> DefaultLoss:
     """Simulate the defaults of positions, each of which then loses exposure × (1 - recovery).
 
     `correlation` is the share of an issuer's asset variance that the factor explains. Positions with the same
     `issuer` label share its asset return and must share its correlation: with one `pd` they default together, and
     otherwise the safer never defaults without the riskier. An odd number of `scenarios` is rounded up.
+    A position that `is_pool` is many small loans alike, which share only the factor; it needs an issuer of its own.
     """
     loss, pd, correlation = _checked(exposure, pd, recovery, correlation)
     if not (0.0 < confidence < 1.0 and scenarios >= 2):
         raise ValueError("confidence must be between 0 and 1, and scenarios at least 2")
     labels = np.arange(len(loss)) if issuer is None else np.broadcast_to(issuer, loss.shape)
-    order, book = _book(labels, loss, pd, correlation)
+    order, book = _book(labels, loss, pd, correlation, np.broadcast_to(np.asarray(is_pool, np.bool_), loss.shape))
     simulation = _Simulation(book, scenarios + scenarios % 2, seed)
     sample = LossSample(simulation.losses(), simulation.probabilities, float(np.sum(loss * pd)))
     risk = sample.tail_risk(confidence)
@@ -99,12 +101,17 @@ def _checked(exposure: ArrayLike, *shares: ArrayLike) -> tuple[Floats, Floats, F
     return amount * (1.0 - recovery), pd, correlation
 
 
-def _book(labels: np.ndarray, loss: Floats, pd: Floats, correlation: Floats) -> tuple[Indices, Book]:
+def _book(
+    labels: np.ndarray, loss: Floats, pd: Floats, correlation: Floats, is_pool: np.ndarray
+) -> tuple[Indices, Book]:
     _, first, issuer, sizes = np.unique(labels, return_index=True, return_inverse=True, return_counts=True)
     if (correlation != correlation[first][issuer]).any():
         raise ValueError("the positions of one issuer must have one correlation")
+    if (sizes[issuer[is_pool]] > 1).any():
+        raise ValueError("a pool must be its issuer's only position")
     order = np.lexsort((-pd, issuer))
-    return order, Book(np.concatenate([[0], np.cumsum(sizes)]), correlation[first], ndtri(pd[order]), loss[order])
+    starts = np.concatenate([[0], np.cumsum(sizes)])
+    return order, Book(starts, correlation[first], ndtri(pd[order]), loss[order], is_pool[first])
 
 
 class _Simulation:

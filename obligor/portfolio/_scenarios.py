@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from obligor._groups import Indices
@@ -27,6 +28,7 @@ class Book(NamedTuple):
     correlation: Floats  # of each issuer
     threshold: Floats  # of each position: it defaults if its issuer's standardised asset return ends below
     loss: Floats  # of each position, in default
+    is_pool: NDArray[np.bool_]  # of each issuer: its one position is many small loans
 
 
 def draw_factor(scenarios: int, random: Generator) -> tuple[Floats, Floats]:
@@ -58,6 +60,9 @@ def simulate_block(book: Book, factor: Floats, random: Generator, losses: Floats
     hits, draws = np.empty(count, np.int64), np.empty(count)
     for issuer in range(len(book.correlation)):
         first, correlation = book.starts[issuer], book.correlation[issuer]
+        if book.is_pool[issuer]:
+            _add_pool(book.threshold[first], correlation, book.loss[first], factor, losses, marks, sums[first:])
+            continue
         ceiling = _hazard(book.threshold[first], correlation, worst)
         if ceiling == 0.0:
             continue
@@ -92,6 +97,21 @@ def simulate_block(book: Book, factor: Floats, random: Generator, losses: Floats
                 losses[hits[k]] += book.loss[position]
             if len(marks):
                 _add_marks(hits, found, marks, sums[position])
+
+
+@jit
+def _add_pool(
+    threshold: float, correlation: float, loss: float, factor: Floats, losses: Floats, marks: Floats, sums: Floats
+) -> None:
+    """Of many small loans, the share that defaults is the probability given the factor. It fills `sums[0]`."""
+    shares = np.empty(len(factor))
+    for at in range(len(factor)):
+        shares[at] = -math.expm1(-_hazard(threshold, correlation, factor[at]))
+        losses[at] += loss * shares[at]
+    for at in range(len(marks)):
+        for column in range(3):
+            sums[0, column] += marks[at, column] * shares[at]
+        sums[0, 3] += 0.5 * (marks[at, 0] * shares[at] - marks[at ^ 1, 0] * shares[at ^ 1]) ** 2
 
 
 @jit

@@ -183,7 +183,7 @@ def test_bad_input_is_refused(change):
 def test_the_chord_decides_each_default_as_the_hazard_itself_would(correlation, worst, best):
     # A first position that always defaults skips no scenario, so each takes one exponential draw.
     threshold, factor = ndtri([1, 0.3, 0.02]), np.linspace(worst, best, 20_000)
-    book = Book(np.array([0, 3]), np.array([correlation]), threshold, np.array([1.0, 2.0, 4.0]))
+    book = Book(np.array([0, 3]), np.array([correlation]), threshold, np.array([1.0, 2.0, 4.0]), np.array([False]))
     losses = np.zeros(len(factor))
     simulate_block(book, factor, np.random.default_rng(3), losses, np.empty((0, 3)), np.empty((0, 4)))
     hazard = -stats.norm.logsf((threshold - np.sqrt(correlation) * factor[:, None]) / np.sqrt(1 - correlation))

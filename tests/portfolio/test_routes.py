@@ -186,15 +186,20 @@ def test_a_table_with_nothing_usable_is_refused(post, rows):
         ([FIRM | {"maturity": 2}], {"horizon": 5}, "horizon_not_used"),
         ([{"spread_bp": 900}], {"maturity": 5, "measure": "risk_neutral"}, "maturity_not_used"),
         ([{"pd_physical": 0.1, "Parent": "A"}] * 2, {}, "no_issuer"),
-        ([{"pd_physical": 0.1, "LGD": 0.9}], {}, "lgd_ignored"),
+        ([{"pd_physical": 0.1, "LGD downturn": 0.9}], {}, "lgd_ignored"),
+        ([{"name": "Aster pool", "pd_physical": 0.1}], {}, "pool_as_one_borrower"),
         ([{"name": name, "pd_physical": 0.1} for name in ("Alder", "ALDER")], {}, "similar_labels"),
         ([{"pd_physical": 1e-4}], {}, "zero_value_at_risk"),
         ([{"pd_physical": 0.1}] * 50, {"confidence": 0.995, "correlation": 0}, "few_tail_scenarios"),
-        ([{"pd_physical": 0.1}, {"pd_physical": 1e-11, "exposure": 1e9}], {"confidence": 0.95}, "rare_defaults"),
     ],
 )
 def test_warnings(post, rows, options, code):
     assert codes(post(rows, exposure=1, **options)) == [code]
+
+
+def test_probabilities_too_small_to_draw_or_to_believe(post):
+    answer = post([{"pd_physical": 0.1, "exposure": 1}, {"pd_physical": 1e-11, "exposure": 1e9}], confidence=0.95)
+    assert codes(answer) == ["below_rating_history", "rare_defaults"]
 
 
 def test_a_tail_beyond_the_scenarios_is_refused_unless_it_is_exact(post):

@@ -1,5 +1,7 @@
 """The credit score's operations."""
 
-from services.operations.declarations import Operation
+from services.models.credit.backtest import BACKTEST
+from services.models.credit.fit import FIT
+from services.models.credit.score import SCORE, STRESS, TERM_STRUCTURE
 
-OPERATIONS: tuple[Operation, ...] = ()
+OPERATIONS = (SCORE, STRESS, TERM_STRUCTURE, FIT, BACKTEST)

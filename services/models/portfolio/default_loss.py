@@ -1,6 +1,7 @@
 """portfolio/default-loss."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,7 @@ _SCENARIOS = SizeLimit(_NAME, "scenarios", "scenarios", direct=10**6, job=5 * 10
 _WORK = SizeLimit(_NAME, "scenarios", "rows × scenarios", direct=2 * 10**9, job=10**11)
 _LEVELS = (0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
 _TOO_FEW_SCENARIOS, _FEW_SCENARIOS = 2, 50
+_POOL = r"(?i)\b(pools?|loans|mortgages)\W*\d*$"
 _MORE = "Raise scenarios, or lower confidence."
 
 
@@ -36,13 +38,15 @@ def _run(table: Table, options: schemas.DefaultLossOptions) -> Document:
     _check_size(len(table), options)
     selection = RowSelection(table)
     refuse_total(table, "exposure")
+    table = selection.table = _with_recovery_from_lgd(selection)
     selection.require_valid(["firm_id", "name", "exposure", "recovery", "correlation"])
+    selection.require_valid(["is_pool"] if "is_pool" in table.headers or table.frame["is_pool"].any() else [])
     selection.require_rows()
     probabilities = default_probabilities(selection, options.measure)
     positions = _positions(selection, probabilities.values)
     book: dict[str, Any] = {name: positions[name].to_numpy() for name in ("exposure", "pd", "recovery", "correlation")}
     issuer, settings = positions["issuer"].to_numpy(), options.model_dump(exclude={"measure"})
-    result = portfolio.default_loss(**book, issuer=issuer, **settings)
+    result = portfolio.default_loss(**book, issuer=issuer, is_pool=positions["is_pool"].to_numpy(), **settings)
     if _support(result.risk, positions) < _TOO_FEW_SCENARIOS:
         detail = f"Hardly a scenario reaches the tail at this confidence. {_MORE}"
         raise InvalidInput(detail, field="scenarios", code="too_few_scenarios")
@@ -72,12 +76,27 @@ def _run(table: Table, options: schemas.DefaultLossOptions) -> Document:
     }
 
 
+def _with_recovery_from_lgd(selection: RowSelection) -> Table:
+    """`lgd` serves the rows whose own recovery is not given, and all rows if the caller named its column."""
+    table = selection.table
+    if "lgd" not in table.headers and not table.has("lgd"):
+        return table
+    header = table.headers.get("recovery")
+    lacks = table.sent[header].is_null() if header else pl.repeat(True, len(table), eager=True)
+    rows = lacks | ("lgd" in table.chosen and "recovery" not in table.chosen)
+    selection.require_valid(["lgd"], rows.to_numpy())
+    frame = table.frame.with_columns(recovery=pl.coalesce(pl.when(rows).then(1.0 - pl.col("lgd")), "recovery"))
+    is_unused = not (lacks & table.frame["lgd"].is_null()).any()
+    defaults = {name: value for name, value in table.defaults_used.items() if not (name == "recovery" and is_unused)}
+    return replace(table, frame=frame, defaults_used=defaults)
+
+
 def _positions(selection: RowSelection, pd: np.ndarray) -> pl.DataFrame:
-    """The rows in use. `issuer` is the first row of the same issuer; a row with no id or name is its own."""
+    """The rows in use. `issuer` is the first row of the same issuer; a pool or a nameless row is its own."""
     frame = selection.table.frame.with_columns(pd=pd).with_row_index("row", offset=1).filter(selection.used)
     # A row with only a name belongs to the firm that has that name elsewhere in the table.
     namesake = pl.when(pl.col("name").is_not_null()).then(pl.col("firm_id").min().over("name"))
-    frame = frame.with_columns(key=pl.coalesce("firm_id", namesake, "name"))
+    frame = frame.with_columns(key=pl.when(~pl.col("is_pool")).then(pl.coalesce("firm_id", namesake, "name")))
     frame = frame.with_columns(issuer=pl.when(pl.col("key").is_null()).then("row").otherwise(pl.min("row").over("key")))
     differing = np.zeros(len(selection.table), np.bool_)
     differing[selection.used] = frame.select(pl.col("correlation").n_unique().over("issuer") > 1).to_series()
@@ -114,10 +133,14 @@ def _column_warnings(table: Table, positions: pl.DataFrame) -> Iterator[Notice]:
     """Where the issuer or the recovery may not be the one that the caller meant."""
     yield from look_alikes([positions["key"].alias("firm_id" if table.has("firm_id") else "name")])
     ignored = table.passed_through
-    if ignored and len(positions) > 1 and positions["key"].is_null().all():
+    single = positions.filter(~pl.col("is_pool"))
+    if "is_pool" in table.defaults_used and single["key"].str.contains(_POOL).any():
+        message = "A row that is named as a pool is taken as one borrower. If it is many small loans, set is_pool."
+        yield Notice(code="pool_as_one_borrower", message=message)
+    if ignored and len(single) > 1 and single["key"].is_null().all():
         message = "Each row is taken as its own issuer, which diversifies. Name the issuer with columns=firm_id:HEADER."
         yield Notice(code="no_issuer", message=message)
-    if len(split := positions.drop_nulls("name").filter(pl.col("issuer").n_unique().over("name") > 1)):
+    if len(split := single.drop_nulls("name").filter(pl.col("issuer").n_unique().over("name") > 1)):
         yield Notice(
             code="name_with_several_ids",
             message=f"Rows of one name, such as {split['name'][0][:60]}, differ in firm_id and so default apart. If "
@@ -130,7 +153,7 @@ def _column_warnings(table: Table, positions: pl.DataFrame) -> Iterator[Notice]:
             "For a column of your own, add columns=recovery:HEADER.",
         )
     if "recovery" in table.defaults_used and any(fold(h).startswith(("lgd", "lossgivendefault")) for h in ignored):
-        message = "Loss given default is not read, and recovery took its default. Send 1 - LGD as recovery."
+        message = "Loss given default was not read, and recovery took its default. Add columns=lgd:HEADER."
         yield Notice(code="lgd_ignored", message=message)
 
 
@@ -161,8 +184,10 @@ DEFAULT_LOSS = TableAnalysis(
     name=_NAME,
     summary="Expected loss, value at risk, expected shortfall and each issuer's part in them",
     description="Simulates defaults with one normal factor. Each row is an `exposure` with a default probability, a "
-    "spread, or the inputs of `merton/calibrate` or `merton/price`; a batch's answer will do as it is. Rows with one "
-    f"`firm_id` default together. Rows × scenarios may be {_WORK.direct:,}, or {_WORK.job:,} in a job.",
+    "`rating`, a spread, or the inputs of `merton/calibrate` or `merton/price`. The answer of `credit/score` or "
+    "`credit/stress` will do as it is, and is the one to use for real losses. Rows with one `firm_id` default "
+    f"together, and one that `is_pool` is many small loans. Rows × scenarios "
+    f"may be {_WORK.direct:,}, or {_WORK.job:,} in a job.",
     row=schemas.Position,
     options=schemas.DefaultLossOptions,
     answer=schemas.DefaultLossAnswer,

@@ -1,0 +1,1 @@
+"""The credit score, its stress, its fit and its backtest."""
