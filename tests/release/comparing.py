@@ -46,6 +46,8 @@ def differences(old, new, tolerance=_TOLERANCE, path=()):
     if path[-1:] == ("warnings",) and isinstance(old, list):
         lost = {warning["code"] for warning in old} - {warning["code"] for warning in new}
         yield from ((f"{name}.{code}", (code, None)) for code in lost)
+    elif path[-1:] == ("ignored_columns",):  # a set of names, whose order says nothing
+        yield from differences(sorted(old), sorted(new), tolerance, (*path, "sorted"))
     elif isinstance(old, dict) and isinstance(new, dict):
         for key, value in old.items():
             if key not in new:
