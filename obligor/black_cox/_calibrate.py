@@ -12,6 +12,7 @@ from typing import ClassVar
 from numpy.typing import ArrayLike
 
 from obligor._jit import jit
+from obligor._minimum import deepen, open_dip
 from obligor._roots import best, is_open, narrow, open_bracket
 from obligor._rows import Floats, Statuses, run_rows
 from obligor._status import Status
@@ -19,7 +20,6 @@ from obligor.black_cox._claims import Terms, equity_claim, log_barrier_today
 from obligor.black_cox._price import Valuation, is_valid, terms_of, value_firm
 
 _STEP = 0.5  # of the search down ln(asset volatility)
-_GOLDEN = 0.5 * (3.0 - math.sqrt(5.0))
 
 
 @dataclass(frozen=True)
@@ -109,16 +109,12 @@ def _solve(terms: Terms, log_equity: float, target: float) -> tuple[float, float
 
 @jit
 def _dip(terms: Terms, log_equity: float, target: float, low: float, high: float) -> tuple[float, float]:
-    """The least `_excess` between two volatilities, by golden section; or the first one found that is negative."""
-    inner = low + _GOLDEN * (high - low)
-    least = _excess(terms, log_equity, target, inner)
-    while least > 0.0 and high - low > 1e-5:
-        trial = low + high - inner
-        value = _excess(terms, log_equity, target, trial)
-        if value < least:
-            inner, trial, least = trial, inner, value
-        low, high = (trial, high) if trial < inner else (low, trial)
-    return inner, least
+    """The least `_excess` between two volatilities, or the first one found that is negative."""
+    middle = 0.5 * (low + high)
+    search = open_dip(low, middle, _excess(terms, log_equity, target, middle), high)
+    while search.least > 0.0 and search.high - search.low > 1e-5:
+        search = deepen(search, _excess(terms, log_equity, target, search.trial))
+    return search.inner, search.least
 
 
 @jit

@@ -11,7 +11,16 @@ from obligor._dates import DAYS_A_YEAR, as_days
 from obligor._jit import jit
 from obligor._rows import Floats, Rows, Statuses, run_rows, store
 from obligor._status import Status
-from obligor.cds._legs import Contract, check_contract, lay_out, legs, new_pieces, solve_hazard, unknown_flat_hazard
+from obligor.cds._legs import (
+    Contract,
+    check_contract,
+    lay_out,
+    legs,
+    new_pieces,
+    solve_hazard,
+    unknown_flat_hazard,
+    value_of_default_now,
+)
 from obligor.rates._curve import ZeroCurve, discounting
 
 
@@ -28,6 +37,7 @@ class Conversion(Rows):
     risky_annuity: Floats
     spread_dv01: Floats  # the rise in the upfront when the quoted spread rises by a basis point
     maturity: Floats  # in years
+    ambiguous: Floats  # 1 if a higher spread has the given upfront too, as it can at a negative rate
     upfront_bound: Floats  # the nearest that a hazard gives, where the status is UPFRONT_OUT_OF_BOUNDS
 
 
@@ -71,7 +81,7 @@ def _convert_rows(rates: Floats, rows: Floats, out: Floats, status: Statuses) ->
         protection, annuity = legs(contract, pieces, hazard)
         if not annuity > 0.0:
             unattainable = Status.NO_SOLUTION if is_quoted else Status.UPFRONT_OUT_OF_BOUNDS
-            status[i], out[i, 9] = Status.NOT_CONVERGED if math.isnan(bound) else unattainable, bound
+            status[i], out[i, 10] = Status.NOT_CONVERGED if math.isnan(bound) else unattainable, bound
             continue
         if is_quoted:
             upfront = (spread_bp - coupon_bp) / 1e4 * annuity
@@ -80,6 +90,7 @@ def _convert_rows(rates: Floats, rows: Floats, out: Floats, status: Statuses) ->
         accrued, years = coupon * contract.accrued, (maturity - trade) / DAYS_A_YEAR
         store(out[i], (spread_bp, upfront, accrued, upfront - accrued, hazard, -math.expm1(-hazard * years), annuity))
         store(out[i], (_dv01(contract, pieces, loss, coupon, hazard, protection, annuity), years), 7)
+        out[i, 9] = not is_quoted and upfront > value_of_default_now(contract, pieces, loss, coupon)
 
 
 @jit

@@ -11,6 +11,7 @@ import numpy as np
 
 from obligor._dates import DAYS_A_YEAR, is_date, next_weekday
 from obligor._jit import inline, jit
+from obligor._minimum import deepen, open_dip
 from obligor._roots import Bracket, best, is_open, narrow
 from obligor._rows import Floats
 from obligor._status import Status
@@ -95,25 +96,32 @@ def legs(contract: Contract, pieces: Floats, unknown: float) -> tuple[float, flo
 
 @jit
 def solve_hazard(contract: Contract, pieces: Floats, loss: float, coupon: float, upfront: float) -> tuple[float, float]:
-    """The unknown hazard at which the contract is worth `upfront`, and NaN.
+    """The lowest hazard at which the contract is worth `upfront`, and NaN.
 
     If there is none: NaN, and the nearest upfront that a hazard gives. Two NaNs if the solver fails.
     """
     protection, annuity = legs(contract, pieces, 0.0)
-    low, at_low = 0.0, loss * protection - coupon * annuity - upfront
+    at_zero = loss * protection - coupon * annuity - upfront
     scale = loss * protection + abs(coupon * annuity) + abs(upfront)
-    if not at_low < 0.0:
-        return (0.0, math.nan) if at_low <= 1e-14 * scale else (math.nan, at_low + upfront)
-    high, highest = max(-1.05 * at_low / (loss * abs(annuity)), 1e-300), at_low
-    while True:
-        high = min(high, _CERTAIN_DEFAULT)
-        at_high = _error(contract, pieces, loss, coupon, upfront, high)
-        if not at_high < 0.0:
-            break
-        highest = max(highest, at_high)
-        if high == _CERTAIN_DEFAULT:
-            return math.nan, highest + upfront
-        low, at_low, high = high, at_high, 2.0 * high
+    if not at_zero < 0.0:
+        return (0.0, math.nan) if at_zero <= 1e-14 * scale else (math.nan, at_zero + upfront)
+    low, at_low, peak, at_peak = 0.0, at_zero, 0.0, at_zero
+    high = min(max(-1.05 * at_zero / (loss * abs(annuity)), 1e-300), _CERTAIN_DEFAULT)
+    at_high = _error(contract, pieces, loss, coupon, upfront, high)
+    while at_high < 0.0:
+        if at_high > at_peak:
+            peak, at_peak = high, at_high
+        if high < _CERTAIN_DEFAULT:
+            low, at_low, high = high, at_high, 2.0 * high
+            at_high = _error(contract, pieces, loss, coupon, upfront, high)
+            continue
+        # At a negative rate a late default is worth more than one at once, so the value has a hump.
+        top = open_dip(0.5 * peak, peak, -at_peak, 2.0 * peak)
+        while top.least > 0.0 and top.high - top.low > 1e-7 * peak:
+            top = deepen(top, -_error(contract, pieces, loss, coupon, upfront, top.trial))
+        if top.least > 0.0:
+            return math.nan, upfront - top.least
+        low, at_low, high, at_high = 0.0, at_zero, top.inner, -top.least
     # The value is nearly linear in the hazard, so the chord is a better first trial than the middle.
     chord = low - at_low * (high - low) / (at_high - at_low)
     search = Bracket(low, at_low, high, at_high, chord if low < chord < high else 0.5 * (low + high), 0)
@@ -121,6 +129,11 @@ def solve_hazard(contract: Contract, pieces: Floats, loss: float, coupon: float,
         search = narrow(search, _error(contract, pieces, loss, coupon, upfront, search.trial), 0.0)
     hazard, error = best(search)
     return hazard if abs(error) <= 1e-11 * scale else math.nan, math.nan
+
+
+@inline
+def value_of_default_now(contract: Contract, pieces: Floats, loss: float, coupon: float) -> float:
+    return float((loss - coupon * pieces[0, _ACCRUED]) * contract.to_settlement + coupon * contract.accrued)
 
 
 @inline

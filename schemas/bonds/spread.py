@@ -33,20 +33,22 @@ class _Bond(Inputs):
 
 class _Terms(Inputs):
     z_spread_bp: Annotated[float | None, quantity(Unit.BP, _Z_SPREAD, ge=-1e7, le=1e7)] = None
-    solve_from: Annotated[
-        Literal["price", "yield", "z_spread_bp"] | None, label("Which quote to use, where a row has several")
-    ] = None
     coupon_frequency: Annotated[
         b.CouponFrequency,
         quantity(
             Unit.NUMBER,
             "Coupons a year; 0 only with a coupon of 0",
             synonyms=("frequency", "coupon_freq", "cpn_freq", "interest_frequency", "payment_frequency"),
+            resembles=("freq", "payments_per_year", "coupons_per_year"),
         ),
     ] = 2
     day_count: Annotated[
         Literal["30/360", "act/act"],
-        label("The US 30/360 rule, or ICMA's act/act", synonyms=("day_count_basis", "day_count_convention")),
+        label(
+            "The US 30/360 rule, or ICMA's act/act",
+            synonyms=("day_count_basis", "day_count_convention"),
+            resembles=("basis", "day_cnt", "day_cnt_des", "dcc"),
+        ),
     ] = "30/360"
     issue_date: Annotated[
         datetime.date | None,
@@ -54,7 +56,11 @@ class _Terms(Inputs):
     ] = None
     call_date: Annotated[
         datetime.date | None,
-        label("A day on which the issuer may redeem the bond", synonyms=("next_call_date", "first_call_date")),
+        label(
+            "A day on which the issuer may redeem the bond",
+            synonyms=("next_call_date", "first_call_date", "nxt_call_dt"),
+            resembles=("call", "next_call", "first_call", "par_call_date"),
+        ),
     ] = None
     call_price: Annotated[
         float | None,

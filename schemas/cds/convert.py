@@ -1,5 +1,5 @@
 import datetime
-from typing import Annotated, Literal
+from typing import Annotated
 
 from schemas import fields as f
 from schemas.base import Answer, Inputs, Unit, label, quantity
@@ -7,8 +7,9 @@ from schemas.rates import Discounting
 
 _QUOTED_SPREAD = "The spread whose flat hazard gives the upfront"
 _UPFRONT = "What the buyer of protection pays, over the notional and without accrued coupon"
-QUOTED_SPREAD_SYNONYMS = ("conventional_spread_bp", "conv_spread_bp")
-PLAIN_SPREAD_SYNONYMS = ("spread_bp", "cds_bp", "cds_spread_bp")
+_COUPONS = ("coupon", "running_coupon", "cpn", "fixed_rate")
+QUOTED_SPREAD_SYNONYMS = ("quoted_spread_bps", "conventional_spread_bp", "conv_spread_bp")
+PLAIN_SPREAD_SYNONYMS = ("spread_bp", "spread_bps", "cds_bp", "cds_spread_bp")
 
 QuotedSpreadBp = Annotated[float, quantity(Unit.BP, _QUOTED_SPREAD, ge=0, le=1e7, synonyms=QUOTED_SPREAD_SYNONYMS)]
 Upfront = Annotated[float, quantity(Unit.FRACTION, _UPFRONT, ge=-1000, le=1000, synonyms=("clean_upfront",))]
@@ -25,7 +26,11 @@ class ContractDates(Inputs):
     ]
     maturity_date: Annotated[
         datetime.date | None,
-        label("The last day of protection; it outranks tenor", synonyms=("end_date", "scheduled_termination_date")),
+        label(
+            "The last day of protection; it outranks tenor",
+            synonyms=("end_date", "scheduled_termination_date"),
+            resembles=("expiry", "expiration", "expiration_date", "termination_date", "mat_date"),
+        ),
     ] = None
     tenor: Annotated[
         float | None,
@@ -42,7 +47,14 @@ class ContractDates(Inputs):
 class ContractTerms(Inputs):
     coupon_bp: Annotated[
         float | None,
-        quantity(Unit.BP, "The running coupon; 100 if left out", ge=0, le=1e5, synonyms=("running_coupon_bp",)),
+        quantity(
+            Unit.BP,
+            "The running coupon; 100 if left out",
+            ge=0,
+            le=1e5,
+            synonyms=tuple(f"{name}{bp}" for name in _COUPONS for bp in ("_bp", "_bps", " (bp)", " (bps)")),
+            resembles=(*_COUPONS, "running", "running_spread", "deal_spread", "strike"),
+        ),
     ] = None
     coupon: Annotated[
         float | None,
@@ -50,11 +62,19 @@ class ContractTerms(Inputs):
             Unit.PER_YEAR,
             "The running coupon as a decimal, in place of coupon_bp",
             ge=0,
-            synonyms=("running_coupon", "fixed_rate"),
+            synonyms=_COUPONS,
         ),
     ] = None
     recovery: Annotated[
-        float, quantity(Unit.FRACTION, "Share of the notional recovered", ge=0, lt=1, synonyms=("recovery_rate",))
+        float,
+        quantity(
+            Unit.FRACTION,
+            "Share of the notional recovered",
+            ge=0,
+            lt=1,
+            synonyms=("recovery_rate", "assumed_recovery"),
+            resembles=("rr", "rec", "lgd"),
+        ),
     ] = 0.4
 
 
@@ -64,9 +84,6 @@ class _Quote(Inputs):
         quantity(Unit.BP, _QUOTED_SPREAD, synonyms=(*QUOTED_SPREAD_SYNONYMS, *PLAIN_SPREAD_SYNONYMS)),
     ] = None
     upfront: Upfront | None = None
-    solve_from: Annotated[
-        Literal["quoted_spread_bp", "upfront"] | None, label("Which quote to use, where a row has both")
-    ] = None
 
 
 # pydantic lists the last base's fields first.

@@ -1,5 +1,5 @@
 import datetime
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field
 
@@ -27,10 +27,6 @@ class _Quotes(Inputs):
     ] = None
     quoted_spread_bp: c.QuotedSpreadBp | None = None
     upfront: c.Upfront | None = None
-    solve_from: Annotated[
-        Literal["par_spread_bp", "quoted_spread_bp", "upfront"] | None,
-        label("Which quote to use, where a row has several"),
-    ] = None
 
 
 # pydantic lists the last base's fields first.

@@ -91,6 +91,7 @@ def test_the_physical_probability_is_the_risk_neutral_one_at_a_higher_drift():
 
 def test_calibration_finds_the_firm_or_says_that_another_fits():
     (assets, vol, debt, rate), terms, barrier = random_firms(20_000)
+    vol[::20], debt[::20] = 0.1 * vol[::20], 99.5  # calm assets on the barrier, which is the lower root
     priced = black_cox.price(assets, vol, debt, rate, **terms, **barrier)
     fit = black_cox.calibrate(priced.equity, priced.equity_vol, debt, rate, **terms, **barrier)
     sound = priced.equity > 1e-3
@@ -119,6 +120,6 @@ def test_the_routes_name_the_bound_and_warn(client):
     terms = {"debt": 100, "rate": 0.05, "maturity": 5, "barrier": 1}
     problem = client.post("/v1/black-cox/price", json={"asset_value": 99, "asset_vol": 0.2, **terms}).json()
     assert (problem["code"], "barrier, 100." in problem["detail"]) == ("in_default", True)
-    firms = [{"equity": 10, "equity_vol": vol, **terms} for vol in (0.2, 1.5)]
+    firms = [{"equity": 10, "equity_vol": vol, **terms} for vol in (0.2, 3)]
     low, high = client.post("/v1/black-cox/calibrate/batch", json=firms).json()
     assert (low["status"], high["warning_codes"]) == ("equity_vol_too_low", "negative_spread several_solutions")

@@ -89,5 +89,5 @@ def test_no_debt_and_bad_rows():
 def test_a_banks_leverage_warns_of_default_at_once(client):
     bank = {"equity": 20, "equity_vol": 0.4, "debt": 100, "rate": 0.05}
     answer = client.post("/v1/creditgrades/spread", json=bank).json()
-    assert answer["pd_immediate"] == pytest.approx(1 - 0.8087, abs=5e-4)  # N(1.2716) - 1.5318 N(-1.5716), by hand
+    assert answer["pd_immediate"] == pytest.approx(0.10176 + 1.53184 * 0.05803, abs=2e-5)  # by hand
     assert [warning["code"] for warning in answer["warnings"]] == ["immediate_default"]

@@ -3,6 +3,7 @@
 import datetime
 
 import QuantLib as ql
+from scipy.optimize import brentq
 
 WEEKDAYS, YEARS = ql.WeekendsOnly(), ql.Actual365Fixed()
 
@@ -55,10 +56,17 @@ def cds_upfront(today, maturity, coupon, recovery, hazards, rates):
 
 def cds_convert(today, maturity, spread, coupon, recovery, rates):
     """The flat hazard and the upfront of a quoted spread."""
-    quoted = cds_contract(today, maturity, spread)
-    hazard = quoted.impliedHazardRate(0.0, rates, YEARS, recovery, 1e-12, ql.CreditDefaultSwap.ISDA)
-    flat = ql.FlatHazardRate(today, ql.QuoteHandle(ql.SimpleQuote(hazard)), YEARS)
-    return hazard, cds_upfront(today, maturity, coupon, recovery, flat, rates)
+
+    def upfront(hazard, running):
+        flat = ql.FlatHazardRate(today, ql.QuoteHandle(ql.SimpleQuote(hazard)), YEARS)
+        return cds_upfront(today, maturity, running, recovery, flat, rates)
+
+    if WEEKDAYS.isBusinessDay(today):
+        quoted = cds_contract(today, maturity, spread)
+        hazard = quoted.impliedHazardRate(0.0, rates, YEARS, recovery, 1e-12, ql.CreditDefaultSwap.ISDA)
+    else:  # which QuantLib's own solver refuses
+        hazard = brentq(upfront, 0.0, 1.0, args=(spread,), xtol=1e-14)
+    return hazard, upfront(hazard, coupon)
 
 
 def fixed_bond(start, maturity, coupon, frequency=2, day_count="30/360", redemption=100.0):
@@ -70,14 +78,18 @@ def fixed_bond(start, maturity, coupon, frequency=2, day_count="30/360", redempt
     return ql.FixedRateBond(0, 100.0, schedule, [coupon], counter, ql.Unadjusted, redemption)
 
 
+def yield_and_spread_bp(bond, today, price, frequency, curve):
+    quote = ql.BondPrice(price, ql.BondPrice.Clean)
+    found = ql.BondFunctions.bondYield(bond, quote, bond.dayCounter(), ql.Compounded, frequency, today, 1e-12)
+    return found, 1e4 * ql.BondFunctions.zSpread(bond, quote, curve, YEARS, ql.Continuous, 1, today, 1e-12)
+
+
 def bond_figures(bond, today, price, frequency, rates):
-    quote, counter = ql.BondPrice(price, ql.BondPrice.Clean), bond.dayCounter()
-    found = ql.BondFunctions.bondYield(bond, quote, counter, ql.Compounded, frequency, today, 1e-12)
-    at_yield = ql.InterestRate(found, counter, ql.Compounded, frequency)
-    spread = ql.BondFunctions.zSpread(bond, quote, rates.currentLink(), YEARS, ql.Continuous, 1, today, 1e-12)
+    found, spread_bp = yield_and_spread_bp(bond, today, price, frequency, rates.currentLink())
+    at_yield = ql.InterestRate(found, bond.dayCounter(), ql.Compounded, frequency)
     return {
         "bond_yield": found,
-        "z_spread_bp": 1e4 * spread,
+        "z_spread_bp": spread_bp,
         "accrued": bond.accruedAmount(today),
         "modified_duration": ql.BondFunctions.duration(bond, at_yield, ql.Duration.Modified, today),
         "convexity": ql.BondFunctions.convexity(bond, at_yield, today),

@@ -41,15 +41,8 @@ def test_upfronts_of_every_trade_date_are_quantlibs(on_curve):
         curve = quantlib.zero_rates(today, NODE_DAYS, NODE_RATES) if on_curve else quantlib.flat_rates(today, 0.03)
         theirs.append(quantlib.cds_convert(today, from_days(end), spread / 1e4, 0.01, 0.4, curve))
     hazard, upfront = np.array(theirs).T
-    assert np.abs(ours.upfront - upfront).max() < 10 * LAST_COUPON
-    ends_on_weekday = np.is_busday(ends.astype("M8[D]"))
-    assert ends_on_weekday.sum() > 300
-    print(
-        "DIFF",
-        np.abs(ours.upfront - upfront).max(),
-        np.abs(ours.upfront - upfront)[ends_on_weekday].max(),
-        np.abs(ours.hazard_rate / hazard - 1).max(),
-    )
+    np.testing.assert_allclose(ours.upfront, upfront, atol=1e-9, rtol=0)
+    np.testing.assert_allclose(ours.hazard_rate, hazard, rtol=1e-8)
 
 
 def test_each_conversion_comes_back_on_every_trade_date():
@@ -68,9 +61,11 @@ def test_each_conversion_comes_back_on_every_trade_date():
     back = cds.convert(trades, ends, upfront=there.upfront, **terms)
     assert not there.status.any()
     assert there.hazard_rate.max() > 5
-    # With no coupon, or a negative rate, a nearly certain default is worth the same at any hazard.
-    telling = there.pd_risk_neutral < 0.99
-    assert not back.status[telling].any()
+    assert not back.status.any()
+    # Where default is as good as certain, every spread has much the same upfront.
+    telling = (back.ambiguous == 0) & (there.pd_risk_neutral < 1 - 1e-6)
+    assert telling.mean() > 0.95
+    assert (back.quoted_spread_bp <= spreads * (1 + 1e-6))[back.ambiguous == 1].all()
     np.testing.assert_allclose(back.quoted_spread_bp[telling], spreads[telling], rtol=1e-9)
     again = cds.convert(trades, ends, quoted_spread_bp=back.quoted_spread_bp, **terms)
     np.testing.assert_allclose(again.upfront, there.upfront, atol=1e-11, rtol=0)
@@ -146,7 +141,8 @@ def test_survival_agrees_with_quantlibs_own_bootstrap():
         curve = ql.PiecewiseFlatHazardRate(today, helpers, quantlib.YEARS)
         theirs = [curve.survivalProbability(quantlib.to_ql(from_days(end))) for end in ends]
         ours = cds.bootstrap(trade, ends, spreads, rate=0.04).at(0, ends).survival
-        print("BOOT", np.abs(ours - theirs).max())
+        # Its hazard changes a day or more after each maturity, and ISDA's on the day.
+        np.testing.assert_allclose(ours, theirs, atol=5e-5, rtol=0)
 
 
 def test_a_failed_curve_leaves_its_neighbours_alone():

@@ -13,7 +13,6 @@ from services.models.common.market_quotes import (
     CURVE_TOO_SHORT,
     ONE_DISCOUNTING,
     Nodes,
-    chosen_quotes,
     curve_end,
     discounting,
     one_quote,
@@ -25,17 +24,16 @@ _TERMS = ("settlement_date", "maturity_date", "coupon", "coupon_frequency", "day
 
 
 def _compute(c: Columns, zero_curve: Nodes) -> Columns:
-    quotes = chosen_quotes(c, _QUOTES)
-    given_yield = quotes.pop("yield")
     terms: dict[str, Any] = {name: c[name] for name in _TERMS}
     found = bonds.bond_spread(
         **terms,
-        **quotes,
+        price=c["price"],
+        z_spread_bp=c["z_spread_bp"],
         **discounting(c, zero_curve),
-        bond_yield=given_yield,
+        bond_yield=c["yield"],
         call_price=np.nan_to_num(c["call_price"], nan=100.0),
     )
-    return {**vars(found), **curve_end(c, zero_curve), "yield": found.bond_yield, "given_yield": given_yield}
+    return {**vars(found), **curve_end(c, zero_curve), "yield": found.bond_yield, "given_yield": c["yield"]}
 
 
 _RULES = (

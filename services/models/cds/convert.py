@@ -1,5 +1,7 @@
 """`cds/convert`."""
 
+from typing import Any
+
 import numpy as np
 
 from obligor import Status, cds
@@ -10,7 +12,6 @@ from services.models.common.firm_checks import RATE_WARNINGS
 from services.models.common.market_quotes import (
     CURVE_TOO_SHORT,
     Nodes,
-    chosen_quotes,
     curve_end,
     discounting,
     one_quote,
@@ -23,7 +24,8 @@ _PERCENT = "An upfront is a decimal: send 0.035 for 3.5 points, or for a table a
 
 def _compute(c: Columns, zero_curve: Nodes) -> Columns:
     terms = {"maturity_date": contracts.maturity_date(c), "coupon_bp": contracts.coupon_bp(c)}
-    quotes, rates = chosen_quotes(c, _QUOTES), discounting(c, zero_curve)
+    quotes: dict[str, Any] = {name: c[name] for name in _QUOTES}
+    rates = discounting(c, zero_curve)
     found = cds.convert(c["trade_date"], recovery=c["recovery"], **terms, **quotes, **rates)
     both = given(c["maturity_date"]) & given(c["tenor"])
     by_tenor = cds.standard_maturity(c["trade_date"], c["tenor"]) if both.any() else terms["maturity_date"]
@@ -53,7 +55,7 @@ CONVERT = RowCalculation(
         reason(Status.MATURED, contracts.TENOR_HAS_MATURED, "tenor"),
         reason(
             Status.UPFRONT_OUT_OF_BOUNDS,
-            "No hazard gives an upfront this high: default at once is worth {upfront_bound:.6g}. "
+            "No hazard gives an upfront this high: the most, about 1 - recovery, is {upfront_bound:.6g}. "
             f"Check recovery. {_PERCENT}",
             "upfront",
             lambda c: c["too_high"],
@@ -76,6 +78,11 @@ CONVERT = RowCalculation(
             lambda c: np.abs(c["end_of_tenor"] - c["maturity_date"]) > 0,
             "maturity_date is used, and not tenor: a new contract of that tenor would end on another day.",
             code="tenor_not_used",
+        ),
+        Check(
+            lambda c: c["ambiguous"] == 1,
+            "The upfront is more than default at once is worth, so a higher spread gives it too; this is the lower.",
+            code="several_solutions",
         ),
         contracts.low_spread("quoted_spread_bp"),
         *RATE_WARNINGS,

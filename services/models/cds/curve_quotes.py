@@ -9,11 +9,11 @@ import numpy as np
 import polars as pl
 
 from obligor._internal import Indices
-from services.inputs.checks import Check, Columns, Mask, given
+from services.inputs.checks import Check, Mask, given
 from services.inputs.columns import from_days
 from services.inputs.errors import InvalidInput
 from services.models.cds import contracts
-from services.models.common.market_quotes import chosen_quotes, one_quote
+from services.models.common.market_quotes import one_quote
 from services.models.common.tenors import stacked, tenor_years, with_tenors_in_years
 from services.tables import Table, columns_found
 from services.tables.raw_cells import as_text
@@ -114,21 +114,14 @@ def read_quotes(table: Table) -> Quotes:
     quotes.keep(is_quoted)
     for rule in _RULES:
         quotes.check(rule)
-    quotes.columns |= _contracts(quotes.columns)
+    quotes.columns["maturity_date"] = contracts.maturity_date(quotes.columns)
+    quotes.columns["coupon_bp"] = contracts.coupon_bp(quotes.columns)
     quotes.check(
         Check(lambda c: c["maturity_date"] <= c["trade_date"], contracts.TENOR_HAS_MATURED, "tenor", "matured")
     )
     quotes.keep(np.lexsort((quotes.columns["maturity_date"], quotes.curve)))
     _check_curves(quotes)
     return quotes
-
-
-def _contracts(c: Columns) -> dict[str, Any]:
-    return {
-        "maturity_date": contracts.maturity_date(c),
-        "coupon_bp": contracts.coupon_bp(c),
-        **chosen_quotes(c, QUOTES),
-    }
 
 
 def _check_curves(quotes: Quotes) -> None:

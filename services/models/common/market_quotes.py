@@ -1,4 +1,4 @@
-"""What the calls that take a market's quote share: its discounting, and the choice among a row's quotes."""
+"""What the calls that take a market's quote share: its discounting, and the rule of one quote a row."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 
 from obligor.rates import ZeroCurve
 from schemas.rates import CurveNode
-from services.inputs.checks import Check, Columns, Mask, exactly_one, given
+from services.inputs.checks import Check, Columns, exactly_one, given
 
 Nodes = Sequence[CurveNode] | None
 
@@ -33,24 +33,13 @@ def curve_end(c: Columns, nodes: Nodes) -> Columns:
     return {"curve_end": np.full(len(c["rate"]), end)}
 
 
-def chosen_quotes(c: Columns, names: Sequence[str]) -> dict[str, Any]:
-    """The quotes, less those that `solve_from` sets aside. `names` are its choices."""
-    if np.isnan(c["solve_from"]).all():
-        return {name: c[name] for name in names}
-    return {name: np.where(np.abs(c["solve_from"] - i) > 0, np.nan, c[name]) for i, name in enumerate(names)}
-
-
-def one_quote(names: Sequence[str]) -> tuple[Check, ...]:
+def one_quote(names: tuple[str, ...]) -> tuple[Check, ...]:
     def count(c: Columns) -> Any:
-        return sum(given(values).view(np.uint8) for values in chosen_quotes(c, names).values())
+        return sum(given(c[name]).view(np.uint8) for name in names)
 
-    def lacks_the_chosen(c: Columns) -> Mask:
-        rows: Mask = given(c["solve_from"]) & (count(c) == 0)
-        return rows
-
-    wanted = f"Give one of {', '.join(names[:-1])} and {names[-1]}"
+    wanted = f"Give one of {', '.join(names[:-1])} and {names[-1]}."
+    advice = f"In a table, set the others aside, as with ignore={names[1]}."
     return (
-        Check(lacks_the_chosen, "The quote that solve_from names is missing.", "solve_from"),
-        Check(lambda c: count(c) == 0, f"{wanted}.", names[0]),
-        Check(lambda c: count(c) > 1, f"{wanted}, or say which to use, as with solve_from={names[0]}.", names[0]),
+        Check(lambda c: count(c) == 0, wanted, names[0]),
+        Check(lambda c: count(c) > 1, f"{wanted} {advice}", names[0], alternatives=names),
     )
