@@ -19,14 +19,18 @@ class Bond(NamedTuple):
     coupon: float  # each payment
     actual: bool  # act/act, or else 30/360
     issue: int
+    first_coupon: int  # the coupon dates before it pay nothing
 
 
 @inline
-def bond_terms(maturity: int, coupon: float, frequency: int, actual: bool, issue: int) -> Bond:
-    """`coupon` is a decimal per year, and `frequency` divides 12."""
+def bond_terms(
+    maturity: int, coupon: float, frequency: int, actual: bool, issue: int, first: int = NO_ISSUE_DATE
+) -> Bond:
+    """`coupon` is a decimal per year, and `frequency` divides 12. `first` is the date of a long first coupon."""
     month = month_of(maturity)
     day = maturity - first_day(month) + 1
-    return Bond(month, 31 if day == days_in(month) else day, 12 // frequency, 100.0 * coupon / frequency, actual, issue)
+    day = 31 if day == days_in(month) else day
+    return Bond(month, day, 12 // frequency, 100.0 * coupon / frequency, actual, issue, first)
 
 
 @inline
@@ -41,7 +45,8 @@ def position(bond: Bond, date: int) -> tuple[int, float, float]:
     left += coupon_date(bond, left) > date
     start = coupon_date(bond, left)
     elapsed = _share(bond, left, start, date)
-    return left, elapsed, bond.coupon * (elapsed if bond.issue <= start else _share(bond, left, bond.issue, date))
+    is_first = start < max(bond.issue, bond.first_coupon)
+    return left, elapsed, bond.coupon * (_since_issue(bond, left, date) if is_first else elapsed)
 
 
 @jit
@@ -54,18 +59,32 @@ def cash_flows(
     """
     left, elapsed, _ = position(bond, settlement)
     left_at_end, elapsed_at_end, accrued_at_end = position(bond, end)
-    count = left - left_at_end if bond.coupon > 0.0 else 0
-    for k in range(count):
-        amounts[k], periods[k] = bond.coupon, k + 1 - elapsed
-        years[k] = (coupon_date(bond, left - 1 - k) - settlement) / DAYS_A_YEAR
-    if count > 0 and bond.issue > coupon_date(bond, left):
-        amounts[0] *= _share(bond, left, bond.issue, coupon_date(bond, left - 1))
+    count = 0
+    for k in range(left - left_at_end if bond.coupon > 0.0 else 0):
+        date = coupon_date(bond, left - 1 - k)
+        if date < bond.first_coupon:
+            continue
+        amounts[count], years[count], periods[count] = bond.coupon, (date - settlement) / DAYS_A_YEAR, k + 1 - elapsed
+        if count == 0 and coupon_date(bond, left - k) < max(bond.issue, bond.first_coupon):
+            amounts[0] *= _since_issue(bond, left - k, date)
+        count += 1
     if count > 0 and end == coupon_date(bond, left_at_end):
         amounts[count - 1] += redemption
         return count
     amounts[count], years[count] = redemption + accrued_at_end, (end - settlement) / DAYS_A_YEAR
     periods[count] = left - left_at_end + elapsed_at_end - elapsed
     return count + 1
+
+
+@jit
+def _since_issue(bond: Bond, left: int, date: int) -> float:
+    """In periods, up to a date in the one with `left` coupons to come. Each counts by its own length."""
+    total = 0.0
+    while date > bond.issue:
+        start = max(coupon_date(bond, left), bond.issue)
+        total += _share(bond, left, start, date)
+        date, left = start, left + 1
+    return total
 
 
 @jit

@@ -18,6 +18,7 @@ from obligor.bonds._cash_flows import (
     NO_ISSUE_DATE,
     bond_terms,
     cash_flows,
+    coupon_date,
     position,
 )
 from obligor.bonds._discounting import rate_for, value_at
@@ -58,16 +59,18 @@ def bond_spread(
     coupon_frequency: ArrayLike = 2,
     day_count: ArrayLike = "30/360",
     issue_date: ArrayLike | None = None,
+    first_coupon_date: ArrayLike | None = None,
     call_date: ArrayLike | None = None,
     call_price: ArrayLike = 100.0,
 ) -> BondSpread:
     """Give `rate` or `zero_curve`, and for each row one of `price` (clean), `bond_yield` and `z_spread_bp`.
 
-    Dates are NumPy's, Python's, ISO text or days since 1970. `issue_date` makes the first coupon a short one.
-    The z-spread is continuously compounded, and is an option-adjusted spread only for a bond with no option.
+    Dates are NumPy's, Python's, ISO text or days since 1970. `issue_date` makes the first coupon a short one, or with
+    `first_coupon_date` a long one. The z-spread is continuously compounded, and is an option-adjusted spread only for a
+    bond with no option.
     """
     flat, steps = discounting(rate, zero_curve)
-    dates = map(as_days, (settlement_date, maturity_date, issue_date, call_date))
+    dates = map(as_days, (settlement_date, maturity_date, issue_date, first_coupon_date, call_date))
     terms = coupon, coupon_frequency, choice_codes(day_count, DAY_COUNTS), call_price
     return run_rows(partial(_spread_rows, steps), BondSpread, *dates, *terms, flat, price, bond_yield, z_spread_bp)
 
@@ -80,10 +83,15 @@ def _spread_rows(steps: Floats, rows: Floats, out: Floats, status: Statuses) -> 
         status[i] = _check(rows[i])
         if status[i] != Status.OK:
             continue
-        settlement, maturity, issue, call, coupon, frequency, day_count, call_price, rate, price, y, spread_bp = rows[i]
+        settlement, maturity, issue, first, call, coupon, frequency, day_count = rows[i, :8]
+        call_price, rate, price, y, spread_bp = rows[i, 8:]
         frequency = frequency or 2.0  # bond files mark a zero-coupon bond with 0
         issued = NO_ISSUE_DATE if math.isnan(issue) else int(issue)
-        bond = bond_terms(int(maturity), coupon, int(frequency), day_count == 1.0, issued)
+        first_due = int(first) if first > settlement else NO_ISSUE_DATE
+        bond = bond_terms(int(maturity), coupon, int(frequency), day_count == 1.0, issued, first_due)
+        if first > settlement and coupon_date(bond, position(bond, first_due)[0]) != first_due:
+            status[i] = Status.INVALID_INPUT
+            continue
         left, _, accrued = position(bond, int(settlement))
         count = cash_flows(bond, int(settlement), int(maturity), 100.0, amounts, years, periods)
         _discount(steps, amounts, years, count, values)
@@ -127,9 +135,10 @@ def _spread_rows(steps: Floats, rows: Floats, out: Floats, status: Statuses) -> 
 
 @jit
 def _check(row: Floats) -> Status:
-    settlement, maturity, issue, call, coupon, frequency, day_count, call_price, rate, price, y, spread_bp = row
+    settlement, maturity, issue, first, call, coupon, frequency, day_count, call_price, rate, price, y, spread_bp = row
     valid = is_date(settlement) and is_date(maturity) and maturity - settlement <= LONGEST_LIFE
     valid &= math.isnan(issue) or (is_date(issue) and issue <= settlement)
+    valid &= not first > settlement or (is_date(first) and issue < first <= maturity)
     valid &= math.isnan(call) or (is_date(call) and call <= maturity and is_positive(call_price))
     valid &= frequency in (1.0, 2.0, 3.0, 4.0, 6.0, 12.0) or (frequency == 0.0 and coupon == 0.0)
     valid &= 0.0 <= coupon < math.inf and day_count in (0.0, 1.0) and math.isfinite(rate)

@@ -54,6 +54,10 @@ class _Terms(Inputs):
         datetime.date | None,
         label("When interest began to accrue; it makes the first coupon a short one", synonyms=("dated_date",)),
     ] = None
+    first_coupon_date: Annotated[
+        datetime.date | None,
+        label("With issue_date, for a first coupon that is longer than the others", synonyms=("first_interest_date",)),
+    ] = None
     call_date: Annotated[
         datetime.date | None,
         label(

@@ -120,6 +120,6 @@ def test_the_routes_name_the_bound_and_warn(client):
     terms = {"debt": 100, "rate": 0.05, "maturity": 5, "barrier": 1}
     problem = client.post("/v1/black-cox/price", json={"asset_value": 99, "asset_vol": 0.2, **terms}).json()
     assert (problem["code"], "barrier, 100." in problem["detail"]) == ("in_default", True)
-    firms = [{"equity": 10, "equity_vol": vol, **terms} for vol in (0.2, 3)]
+    firms = [{"equity": 10, "equity_vol": vol, **terms} for vol in (0.2, 3.5)]
     low, high = client.post("/v1/black-cox/calibrate/batch", json=firms).json()
     assert (low["status"], high["warning_codes"]) == ("equity_vol_too_low", "negative_spread several_solutions")

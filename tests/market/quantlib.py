@@ -69,11 +69,18 @@ def cds_convert(today, maturity, spread, coupon, recovery, rates):
     return hazard, upfront(hazard, coupon)
 
 
-def fixed_bond(start, maturity, coupon, frequency=2, day_count="30/360", redemption=100.0):
+def fixed_bond(start, maturity, coupon, frequency=2, day_count="30/360", redemption=100.0, first=None):
     """Coupons count back from maturity to `start`."""
     is_month_end = (maturity + datetime.timedelta(1)).day == 1
     dates = to_ql(start), to_ql(maturity), ql.Period(12 // frequency, ql.Months), ql.NullCalendar()
-    schedule = ql.Schedule(*dates, ql.Unadjusted, ql.Unadjusted, ql.DateGeneration.Backward, is_month_end)
+    schedule = ql.Schedule(
+        *dates,
+        ql.Unadjusted,
+        ql.Unadjusted,
+        ql.DateGeneration.Backward,
+        is_month_end,
+        to_ql(first) if first else ql.Date(),
+    )
     counter = ql.Thirty360(ql.Thirty360.USA) if day_count == "30/360" else ql.ActualActual(ql.ActualActual.ISMA)
     return ql.FixedRateBond(0, 100.0, schedule, [coupon], counter, ql.Unadjusted, redemption)
 

@@ -41,10 +41,13 @@ def test_every_settlement_date_of_two_years_against_quantlib(day_count):
 
 
 @pytest.mark.parametrize("day_count", bonds.DAY_COUNTS)
-def test_a_short_first_coupon_against_quantlib(day_count):
-    issue, maturity = datetime.date(2026, 2, 10), datetime.date(2031, 6, 15)
-    ours = bonds.bond_spread(TODAY, maturity, 0.06, price=99, rate=0.04, issue_date=issue, day_count=day_count)
-    today, bond = quantlib.set_today(TODAY), quantlib.fixed_bond(issue, maturity, 0.06, 2, day_count)
+@pytest.mark.parametrize("first", [None, datetime.date(2026, 6, 15), datetime.date(2026, 12, 15)])
+@pytest.mark.parametrize("month", [3, 8, 12])
+def test_a_short_or_long_first_coupon_against_quantlib(day_count, first, month):
+    issue, settlement, maturity = datetime.date(2026, 2, 10), datetime.date(2026, month, 20), datetime.date(2031, 6, 15)
+    terms = {"issue_date": issue, "first_coupon_date": first, "day_count": day_count}
+    ours = bonds.bond_spread(settlement, maturity, 0.06, price=99, rate=0.04, **terms)
+    today, bond = quantlib.set_today(settlement), quantlib.fixed_bond(issue, maturity, 0.06, 2, day_count, first=first)
     assert_same(ours, quantlib.bond_figures(bond, today, 99, 2, quantlib.flat_rates(today, 0.04)))
 
 

@@ -68,6 +68,8 @@ def test_volatility_and_delta_are_quantlibs(client, kind, dividend_yield, exerci
         ("bonds/spread", {"coupon": 6}, "invalid_input", "percent=coupon"),
         ("bonds/spread", {"price": None}, "invalid_input", "Give one of price, yield and z_spread_bp"),
         ("bonds/spread", {"price": None, "yield": -3}, "price_out_of_bounds", "No positive price"),
+        ("bonds/spread", {"first_coupon_date": "2026-09-02"}, "invalid_input", "needs an issue_date"),
+        ("bonds/spread", {"issue_date": "2026-02-02", "first_coupon_date": "2026-09-15"}, "invalid_input", "whole"),
         ("bonds/spread", {"call_price": 101}, "invalid_input", "needs a call_date"),
         ("bonds/spread", {"issue_date": "2026-03-03"}, "invalid_input", "after settlement_date"),
         ("options/implied-vol", {"strike": 150}, "price_out_of_bounds", "above 42.684"),  # 150 exp(-0.05) - 100

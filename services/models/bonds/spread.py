@@ -20,11 +20,12 @@ from services.models.common.market_quotes import (
 from services.operations.declarations import RowCalculation
 
 _QUOTES = ("price", "yield", "z_spread_bp")
-_TERMS = ("settlement_date", "maturity_date", "coupon", "coupon_frequency", "day_count", "issue_date", "call_date")
+_TERMS = ("settlement_date", "maturity_date", "coupon", "coupon_frequency", "day_count")
+_OPTIONAL_DATES = ("issue_date", "first_coupon_date", "call_date")
 
 
 def _compute(c: Columns, zero_curve: Nodes) -> Columns:
-    terms: dict[str, Any] = {name: c[name] for name in _TERMS}
+    terms: dict[str, Any] = {name: c[name] for name in (*_TERMS, *_OPTIONAL_DATES)}
     found = bonds.bond_spread(
         **terms,
         price=c["price"],
@@ -118,6 +119,13 @@ BOND_SPREAD = RowCalculation(
     example={"settlement_date": "2026-03-02", "maturity_date": "2031-06-15", "coupon": 0.06, "price": 96, "rate": 0.04},
     rules=_RULES,
     reasons=(
+        reason(
+            Status.INVALID_INPUT,
+            "A first_coupon_date after settlement needs an issue_date, and must be a whole number of coupon periods "
+            "before maturity_date.",
+            "first_coupon_date",
+            lambda c: c["first_coupon_date"] > c["settlement_date"],
+        ),
         reason(
             Status.PRICE_OUT_OF_BOUNDS,
             "No positive price has this yield or z_spread_bp. A yield is a decimal: send 0.065 for 6.5%, or for a "
