@@ -1,5 +1,6 @@
 """Stores, restates, withdraws and reads back observations."""
 
+import datetime
 from collections import Counter
 from typing import Any
 
@@ -11,7 +12,8 @@ from db.database import Database
 from db.tables import OBSERVED_FIGURES
 from schemas.histories import DateRange, ObservationOptions, PastOptions
 from services.histories.firms import instant_after, require_firm
-from services.histories.uploads import read_observations, upload_warnings
+from services.histories.upload_warnings import upload_warnings
+from services.histories.uploads import read_observations
 from services.inputs.errors import InvalidInput
 from services.inputs.validation import Query
 from services.tables import Upload
@@ -19,6 +21,8 @@ from services.tables import Upload
 _OUTCOMES = ("added", "extended", "restated", "unchanged")
 _DEBTS = ("debt", "short_term_debt", "long_term_debt")
 _FIRMS_PER_STEP = 200  # whose stored rows are in memory at once
+_MOST_FIRMS_COMPARED = 50  # with what is stored, which a large daily upload must not wait for
+_A_REPORT_LASTS = datetime.timedelta(days=460)
 _LONGEST_STEP_SECONDS = 120  # one may merge millions of rows between two statements
 
 
@@ -46,6 +50,7 @@ def store_observations(database: Database, upload: Upload, query: Query, firm_id
             observations.append(connection, new, instant)
             changed += new["firm_key"].unique().to_list()
         firms.mark_observed(connection, changed, instant)
+        history = _history_around(connection, rows, keys) if observed else None
     return {
         "rows": len(table),
         "firms": len(runs),
@@ -54,7 +59,7 @@ def store_observations(database: Database, upload: Upload, query: Query, firm_id
         "recorded_at": instant if changed else None,
         "columns_read": dict(table.headers),
         "ignored_columns": table.passed_through,
-        "warnings": upload_warnings(rows, table),
+        "warnings": upload_warnings(rows, table, history),
     }
 
 
@@ -83,6 +88,17 @@ def stored_observations(database: Database, firm_id: str, options: ObservationOp
 def check_range(dates: DateRange | PastOptions) -> None:
     if dates.first and dates.last and dates.first > dates.last:
         raise InvalidInput("from must not be after to.", field="from")
+
+
+def _history_around(connection: Connection, sent: pl.DataFrame, keys: dict[str, int]) -> pl.DataFrame | None:
+    """For an upload with only equity or only debt, whose unit can be judged only beside the other."""
+    has_equity, has_debt = (any(sent[name].count() for name in names) for names in (("equity", "price"), _DEBTS))
+    if has_equity == has_debt or len(keys) > _MOST_FIRMS_COMPARED:
+        return None
+    first, last = sent.select(first=pl.col("date").min(), last=pl.col("date").max()).row(0)
+    found = observations.versions(connection, list(keys.values()), first - _A_REPORT_LASTS, last + _A_REPORT_LASTS)
+    ids = pl.col("firm_key").replace_strict({key: id for id, key in keys.items()}, return_dtype=pl.String)
+    return observations.in_force(found).with_columns(firm_id=ids)
 
 
 def _merged(connection: Connection, sent: pl.DataFrame, observed: set[int]) -> pl.DataFrame:

@@ -20,7 +20,7 @@ def with_publication_lag(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
     days, reported = table.options.publication_lag_days, reported_inputs(table.headers, table.columns)
     if not days:
         return rows.with_columns(is_lagged=False)
-    if not (reported and table.has("date")):
+    if not (reported and (table.has("date") or "date" in table.headers)):
         detail = "publication_lag_days needs dates, and a column of reported figures such as debt."
         raise InvalidInput(detail, field="publication_lag_days")
     market = [name for name in table.headers if name not in (*reported, "firm_id", "date")]

@@ -122,7 +122,7 @@ class Reading:
         missing = [c.name for c in self.columns.values() if c.required and c.name not in {*matched, *self.fills}]
         if missing:
             first = missing[0]
-            meaning = self.columns[first].schema.get("description", "").partition(" [")[0]
+            meaning = self.columns[first].schema.get("description", "").partition(" [")[0].partition(". ")[0]
             detail = (
                 f"No column for {', '.join(missing)}. {columns_found(headers)} If one holds {first} ({meaning}), name "
                 f"it with columns={first}:HEADER. If all rows have the same, give it as {first}=VALUE."

@@ -60,11 +60,34 @@ def test_debt_is_stored_without_its_parts(api, query, warned):
         ({"debt": 60 * 1200}, []),  # a bank
         ({"debt": 900, "equity_vol": 0.035}, ["daily_volatility"]),
         ({"debt": 900, "rate": -0.5}, ["low_rate"]),
+        ({"debt": 900, "equity_return": -0.3}, ["returns_disagree"]),
     ],
 )
 def test_implausible_inputs_are_warned_of(api, changes, expected):
     body = frame("units_thousands").assign(**changes).to_csv(index=False)
     assert codes(post(api, "observations", body, firm_id="A")) == expected
+
+
+def test_a_balance_sheet_in_another_unit_than_the_stored_equity_is_warned_of(api):
+    post(api, "observations", frame("units_thousands").drop(columns="debt").to_csv(index=False), firm_id="A")
+    body = "firm_id,date,debt\nA,2024-12-31,900000"
+    assert codes(post(api, "observations", body)) == ["mixed_units"]
+    assert codes(post(api, "observations", body, scale="debt:0.001")) == []
+
+
+def test_statements_of_several_firms_in_one_table(api):
+    post(api, "observations", "Ticker,Item,2025-03-31\nA,Total Debt,1\n,Shares Outstanding,2\nB,Total Debt,3")
+    assert stored(api) + stored(api, "B") == [
+        {"date": "2025-03-31", "debt": 1, "shares": 2},
+        {"date": "2025-03-31", "debt": 3},
+    ]
+
+
+@pytest.mark.parametrize(("count", "query"), [(1, {"wide": "price"}), (20, {})])
+def test_a_ticker_may_spell_an_input(api, count, query):
+    body = "Date,RF," + ",".join(f"T{n}" for n in range(count)) + "\n2025-03-03,24" + ",1" * count
+    post(api, "observations", body, **query)
+    assert stored(api, "RF") == [{"date": "2025-03-03", "price": 24}]
 
 
 def test_a_different_figure_is_not_offered_as_a_misspelling(api):

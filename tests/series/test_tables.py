@@ -84,6 +84,7 @@ def test_a_publication_lag_is_the_same_as_dating_each_report_later(client):
         ({"debt": 0.9}, ["mixed_units"]),
         ({"debt": 60 * 1200}, []),  # a bank
         ({"rate": -0.5}, ["low_rate"]),
+        ({"equity_return": [-0.3, -0.25] * 20}, ["returns_disagree"]),  # the past year's
         ({"debt": [900] * 30 + [900_000] * 10}, ["possible_unit_change"]),
     ],
 )

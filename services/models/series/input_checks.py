@@ -4,10 +4,25 @@ from collections.abc import Sequence
 
 import polars as pl
 
+from schemas.base import Notice
 from services.inputs.checks import Check
 from services.models.common.firm_checks import RATE_WARNINGS
 
 _INPUTS = ("equity", "equity_vol", "debt", "rate")
+
+RETURNS_DISAGREE = Notice(
+    code="returns_disagree",
+    message="equity_return is far from the change in equity on most dates, and the volatility rests on it. It must be "
+    "the return since the row before. If it is the past year's, add ignore=equity_return; if in percent, "
+    "percent=equity_return. If it comes from price, that may be another figure: add ignore=price.",
+)
+
+
+def returns_disagree() -> pl.Expr:
+    """Of one firm's rows. Issues of shares and dividends part the two only now and then."""
+    given, change = pl.col("equity_return").log1p(), pl.col("equity").log().diff()
+    is_far = (given - change).abs() > 0.02 + 0.5 * change.abs()
+    return (2 * is_far.sum() > is_far.count()) & (is_far.count() > 3) & (change != 0).any()
 
 
 def realised_vol(years: pl.Expr) -> pl.Expr:

@@ -6,7 +6,7 @@ from schemas.base import Notice
 from schemas.series import SeriesCalibrateOptions
 from services.models.common.firm_checks import MIXED_UNITS, RATE_WARNINGS
 from services.models.series.histories import has_gap
-from services.models.series.input_checks import firms_warned, realised_vol
+from services.models.series.input_checks import RETURNS_DISAGREE, firms_warned, realised_vol, returns_disagree
 from services.tables import Table
 from services.tables.label_checks import comma_warnings, look_alikes
 
@@ -69,8 +69,9 @@ def _of_fit(options: SeriesCalibrateOptions) -> dict[str, tuple[pl.Expr, str]]:
             (stepped > 0.1 * pl.col("asset_vol").pow(2).mean()) & (not options.hold_debt),
             "Changes in debt count as asset returns and inflate asset_vol. Leave hold_debt at true.",
         ),
+        RETURNS_DISAGREE.code: (returns_disagree(), RETURNS_DISAGREE.message),
         "possible_split": (
-            ((given.abs() > 0.2) & (change.abs() < 0.25 * given.abs())).any(),
+            ((given.abs() > 0.2) & (change.abs() < 0.25 * given.abs())).any() & ~returns_disagree(),
             "The price jumps where equity does not, as at a split. Send adjusted prices or equity_return. "
             "If there is a column of equity, ignore=price also serves.",
         ),

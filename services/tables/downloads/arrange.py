@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from services.tables.dates import is_date
-from services.tables.downloads.declaration import SOURCE_ROW, Download
+from services.tables.downloads.declaration import SOURCE_ROW, Download, headers_of
 from services.tables.downloads.known import DOWNLOADS
 from services.tables.header_text import fold, stem
-from services.tables.raw_cells import ROW_FAULT, RawCells, as_text
+from services.tables.raw_cells import RawCells, as_text
 from services.tables.reading import Reading
 from services.tables.row_warnings import RowWarning
 
@@ -30,24 +30,26 @@ def with_downloads(reading: Reading) -> Reading:
 
 
 def arrange(raw: RawCells, reading: Reading) -> Arranged:
-    if not reading.is_history or not _headers(raw.cells):
+    if not reading.is_history or not headers_of(raw.cells):
         return Arranged(raw, reading)
     cells, applied = raw.cells, []
     for download in DOWNLOADS:
-        if download.shown_by and {*map(fold, download.shown_by)}.isdisjoint(map(stem, _headers(cells))):
+        if reading.options.wide and not download.unfold:  # the headers are firms
             continue
-        if download.unless_read and any(reading.has_column(name, _headers(cells)) for name in download.unless_read):
+        if download.shown_by and {*map(fold, download.shown_by)}.isdisjoint(map(stem, headers_of(cells))):
+            continue
+        if download.unless_read and any(reading.has_column(name, headers_of(cells)) for name in download.unless_read):
             continue
         if download.unfold:
             if (unfolded := download.unfold(cells, _with_index_as_date(cells, reading))) is None:
                 continue
             cells = unfolded
-        reading = _with_names(download, _headers(cells), reading)
+        reading = _with_names(download, headers_of(cells), reading)
         applied.append(download)
     if not applied:
         return Arranged(raw, reading)
     reading = _with_index_as_date(cells, reading)
-    read = reading.match(_headers(cells))
+    read = reading.match(headers_of(cells))
     mend = {fold(header): function for download in applied for header, function in download.mend.items()}
     cells = cells.with_columns(mend[fold(h)](as_text(cells[h])) for h in read.values() if fold(h) in mend)
     warners = dict.fromkeys(download.warn for download in applied)
@@ -70,14 +72,10 @@ def _with_names(download: Download, headers: Sequence[str], reading: Reading) ->
 
 def _with_index_as_date(cells: pl.DataFrame, reading: Reading) -> Reading:
     """pandas writes its index first, and often under no name."""
-    headers = _headers(cells)
+    headers = headers_of(cells)
     if reading.has_column("date", headers) or reading.score(headers[:1]):
         return reading
     first = as_text(cells[headers[0]].head(1)).drop_nulls()
     if len(first) and is_date(first[0]) and not (first[0].isdigit() and len(first[0]) < 8):
         return replace(reading, layout_names={**reading.layout_names, "date": (headers[0],)})
     return reading
-
-
-def _headers(cells: pl.DataFrame) -> list[str]:
-    return [header for header in cells.columns if header not in (ROW_FAULT, SOURCE_ROW)]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
+from services.tables.raw_cells import ROW_FAULT
 from services.tables.reading import Reading
 from services.tables.row_warnings import RowWarning
 
@@ -12,6 +13,10 @@ Lines = Sequence[Sequence[str]]
 
 SOURCE_ROW = "\x00row"  # a column of each unfolded row's place in the file, from 0
 FIRM, DATE = "Ticker", "Date"  # the headers of the columns that unfolding makes
+
+
+def headers_of(cells: pl.DataFrame) -> list[str]:
+    return [header for header in cells.columns if header not in (ROW_FAULT, SOURCE_ROW)]
 
 
 @dataclass(frozen=True, kw_only=True)

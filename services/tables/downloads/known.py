@@ -66,7 +66,7 @@ YFINANCE_HEADER = Download(find_header=shapes.stacked_header, unfold=shapes.unst
 STATEMENT_ACROSS = Download(
     find_header=shapes.line_of_dates,
     unfold=shapes.dates_across,
-    names=_LINE_ITEMS,
+    names={"firm_id": (FIRM,), **_LINE_ITEMS},
     set_aside=_BOOK_VALUES,
     warn=_of_statements,
 )

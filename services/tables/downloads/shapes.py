@@ -7,13 +7,15 @@ import polars as pl
 
 from services.inputs.errors import InvalidInput
 from services.tables.dates import is_date
-from services.tables.downloads.declaration import DATE, FIRM, SOURCE_ROW, Lines
+from services.tables.downloads.declaration import DATE, FIRM, SOURCE_ROW, Lines, headers_of
 from services.tables.header_text import as_written, fold
 from services.tables.numbers import is_missing, unmistakable
 from services.tables.raw_cells import ROW_FAULT, as_text, unique_headers
 from services.tables.reading import Reading
 
-QUOTE_FIELDS = ("open", "high", "low", "close", "adjclose", "volume", "last", "bid", "ask", "pxlast", "prc")
+_QUOTE_FIELDS = ("open", "high", "low", "close", "adjclose", "volume", "last", "bid", "ask", "pxlast", "prc")
+_MOST_LINES = 1000
+_FIRM_HEADERS = ("firmid", "firm", "ticker", "symbol", "issuer", "id", "company")
 _LEVEL_NAMES = ("", "price", "ticker", "attributes", "symbols")  # what pandas writes before a line of a header
 _MADE_UP = re.compile(r"column_\d+|Unnamed: \d+")
 _PAIR = re.compile(r"""\(['"](.*)['"], ?['"](.*)['"]\)""")  # both lines in one header, as in Parquet and JSON
@@ -32,7 +34,7 @@ def stacked_header(lines: Lines) -> int | None:
 
 
 def unstack(cells: pl.DataFrame, reading: Reading) -> pl.DataFrame | None:
-    headers = _headers(cells)
+    headers = headers_of(cells)
     pairs = {header: (found[1], found[2]) for header in headers if (found := _PAIR.fullmatch(header)) and found[2]}
     if not pairs:
         if cells.is_empty() or fold(_written(headers[0], headers)) not in _LEVEL_NAMES:
@@ -55,18 +57,21 @@ def unstack(cells: pl.DataFrame, reading: Reading) -> pl.DataFrame | None:
 
 def firm_columns(cells: pl.DataFrame, reading: Reading) -> pl.DataFrame | None:
     """Dates down, and a column for each firm. They hold prices, unless the option `wide` names another input."""
-    headers, wanted = _headers(cells), reading.options.wide
-    read = reading.match(headers, partial=True)
-    if wanted is None and (read.keys() - {"date", "rate"} or "date" not in read or "firm_id" in reading.fills):
-        return None
+    headers, wanted = headers_of(cells), reading.options.wide
+    tickers = [header for header in headers if _TICKER.fullmatch(header) and not reading.has_column("date", [header])]
+    # RF and CASH are tickers too, which shows among many others.
+    unknown = [header for header in tickers if not reading.score([header])]
+    are_all_firms = wanted or (len(unknown) >= max(10, 0.9 * (len(headers) - 1)))
+    others = [header for header in headers if not (are_all_firms and header in tickers)]
+    read = reading.match(others, partial=True)
     firms = [h for h in headers if h not in read.values() and not reading.ignores(h) and not _MADE_UP.fullmatch(h)]
-    if wanted is None and not _are_firms(firms, read["date"], reading):
+    if wanted is None and (read.keys() != {"date"} or not _are_firms(firms, read["date"], reading)):
         return None
     if "date" not in read or not firms or read.keys() & {"firm_id", wanted}:
         raise InvalidInput("wide needs a column of dates, and a column for each firm under its id.", field="wide")
-    shared = [header for header in headers if header not in firms and header != read["date"]]
-    long = _by_firm(cells, read["date"], {h: (wanted or "price", as_written(h, headers)) for h in firms}, shared)
-    return long.rename({DATE: read["date"]})
+    pairs = {header: (wanted or "price", as_written(header, headers)) for header in firms}
+    shared = [header for header in headers if header not in (*firms, read["date"], FIRM, DATE, wanted or "price")]
+    return _by_firm(cells, read["date"], pairs, shared).rename({DATE: read["date"]})
 
 
 def line_of_dates(lines: Lines) -> int | None:
@@ -82,24 +87,34 @@ def line_of_dates(lines: Lines) -> int | None:
 
 
 def dates_across(cells: pl.DataFrame, reading: Reading) -> pl.DataFrame | None:
-    headers = _headers(cells)
+    headers = headers_of(cells)
     line = [_written(header, headers) for header in headers]
-    if not _has_dates(line) or cells.is_empty() or reading.score(line[1:]):
+    if not _has_dates(line) or cells.is_empty() or reading.score(line) > 1:
         return None
     dates = {header: date for header, date in zip(headers[1:], line[1:], strict=True) if is_date(date)}
-    if len(cells) > 1000 or len(dates) > 1000:
-        raise InvalidInput("A table with its dates across has at most 1,000 lines. Put the dates down.", field="body")
+    if len(cells) > _MOST_LINES:
+        raise InvalidInput(f"A table with dates across has at most {_MOST_LINES:,} lines. Put them down.", field="body")
+    labels = headers[: headers.index(next(iter(dates)))] if dates else headers[:1]
+    firm = next((header for header in labels if fold(header) in _FIRM_HEADERS), None)
+    item = next((header for header in labels if header != firm), labels[0])
+    if firm is None or firm == item:
+        return _transposed(cells, item, dates)
+    statements = cells.with_columns(as_text(cells[firm]).forward_fill()).partition_by(firm)
+    return pl.concat(
+        [_transposed(own, item, dates).with_columns(pl.lit(own[firm][0], pl.String).alias(FIRM)) for own in statements],
+        how="diagonal",
+    )
+
+
+def _transposed(cells: pl.DataFrame, item: str, dates: Mapping[str, str]) -> pl.DataFrame:
     figures = pl.DataFrame([_text(cells[header]) for header in dates])
     filled = figures.select(pl.any_horizontal(pl.all().is_not_null())).to_series()  # not a section's heading
     if ROW_FAULT in cells:
         broken = pl.when(cells[ROW_FAULT].is_not_null()).then(pl.lit("a line with too many or too few cells"))
         figures = figures.select(broken.otherwise(header).alias(header) for header in dates)
-    labels = as_text(cells[headers[0]]).fill_null("").filter(filled)
-    names, _ = unique_headers([DATE, *labels])
-    items = [
-        pl.Series(name, row, pl.String) for name, row in zip(names[1:], figures.filter(filled).rows(), strict=True)
-    ]
-    return pl.DataFrame([pl.Series(names[0], list(dates.values())), *items])
+    names, _ = unique_headers([DATE, *as_text(cells[item]).fill_null("").filter(filled)])
+    lines = [list(dates.values()), *figures.filter(filled).rows()]
+    return pl.DataFrame([pl.Series(name, line, pl.String) for name, line in zip(names, lines, strict=True)])
 
 
 def _by_firm(
@@ -109,7 +124,7 @@ def _by_firm(
     columns: dict[str, dict[str, pl.Series]] = {}
     for header, (name, firm) in pairs.items():
         own = columns.setdefault(firm, {})
-        if name in own:
+        if name in (*own, FIRM, DATE):
             raise InvalidInput(f"Two columns hold the {name[:60]} of {firm[:60]}. Remove one.", field="body")
         own[name] = _text(cells[header]).alias(name)
     common = cells.select(pl.col(date).alias(DATE), *shared, *[ROW_FAULT] * (ROW_FAULT in cells))
@@ -125,7 +140,7 @@ def _by_firm(
 
 def _are_firms(headers: Sequence[str], date: str, reading: Reading) -> bool:
     """Columns of other figures must not become firms, so there has to be some sign."""
-    if not headers or any(fold(header) in QUOTE_FIELDS for header in headers):
+    if not headers or "firm_id" in reading.fills or any(fold(header) in _QUOTE_FIELDS for header in headers):
         return False
     is_lone_series = len(headers) == 1 and (date.isupper() or fold(date) == "observationdate")  # as FRED's are
     return "shares" in reading.fills or (all(map(_TICKER.fullmatch, headers)) and not is_lone_series)
@@ -154,16 +169,12 @@ def _is_item(line: Sequence[str]) -> bool:
     return has_figure and any(map(str.isalpha, line[0])) and not is_date(line[0])
 
 
-def _headers(cells: pl.DataFrame) -> list[str]:
-    return [header for header in cells.columns if header not in (ROW_FAULT, SOURCE_ROW)]
-
-
 def _written(header: str, headers: Sequence[str]) -> str:
     return "" if _MADE_UP.fullmatch(header) else as_written(header, headers)
 
 
 def _line(cells: pl.DataFrame, row: int) -> list[str]:
-    return [(as_text(cells[header].slice(row, 1))[0] or "").strip() for header in _headers(cells)]
+    return [(as_text(cells[header].slice(row, 1))[0] or "").strip() for header in headers_of(cells)]
 
 
 def _text(cells: pl.Series) -> pl.Series:
