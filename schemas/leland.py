@@ -1,7 +1,9 @@
+from collections.abc import Mapping
 from typing import Annotated, Literal
 
 from schemas import fields as f
 from schemas.base import Answer, Inputs, Unit, label, quantity
+from schemas.stand_ins import WithStandIn
 from schemas.term_structure import DEFAULT_MATURITIES, Maturities, TermPoint
 
 Model = Annotated[
@@ -16,7 +18,9 @@ _Boundary = Annotated[float, quantity(Unit.MONEY, "The asset value at which shar
 _Recovery = Annotated[float, quantity(Unit.FRACTION, "Share of face value paid in default; null with no debt")]
 
 
-class LelandTerms(Inputs):
+class LelandTerms(WithStandIn):
+    STOOD_IN_FOR = "debt"
+
     debt: f.Debt
     rate: f.Rate
     model: Model = "leland_toft"
@@ -35,10 +39,23 @@ class LelandTerms(Inputs):
     tax_rate: Annotated[float, quantity(Unit.FRACTION, "Tax saved per unit of coupon", ge=0, lt=1)] = 0.15
     default_cost: Annotated[float, quantity(Unit.FRACTION, "Share of the assets lost in default", ge=0, le=1)] = 0.15
     asset_risk_premium: f.AssetRiskPremium | None = None
+    short_term_debt: f.ShortTermDebt | None = None
+    long_term_debt: Annotated[
+        f.LongTermDebt | None, quantity(Unit.MONEY, "Debt due later. With no `debt`, the two parts are added up")
+    ] = None
+
+    @classmethod
+    def stand_in(cls, numbers: Mapping[str, float]) -> float | None:
+        has_parts = numbers.keys() >= {"short_term_debt", "long_term_debt"}
+        return numbers["short_term_debt"] + numbers["long_term_debt"] if has_parts else None
 
 
 class _Horizon(Inputs):
     horizon: Annotated[float, quantity(Unit.YEARS, "The time that the probabilities cover", gt=0, le=100)] = 1.0
+    maturity: Annotated[
+        f.Maturity | None,
+        quantity(Unit.YEARS, "Maturity of the bond whose `spread_bp` is wanted; that of a new bond if left out"),
+    ] = None
 
 
 class _Equity(Inputs):
@@ -73,7 +90,7 @@ class LelandValuation(Answer):
     pd_risk_neutral: f.PdRiskNeutral
     pd_physical: f.PdPhysical
     spread_bp: Annotated[
-        float | None, quantity(Unit.BP, "Yield of a new bond above the riskless rate; null if it is worth nothing")
+        float | None, quantity(Unit.BP, "The bond's yield above the riskless rate; null if it is worth nothing")
     ]
     new_bond_price: Annotated[float | None, quantity(Unit.PER_100, "Price of a new bond; null with no debt")]
 

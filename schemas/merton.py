@@ -1,13 +1,23 @@
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from schemas import fields as f
 from schemas.base import Answer, Inputs, Unit, label, quantity
 from schemas.term_structure import DEFAULT_MATURITIES, Maturities, TermPoint
 
 Method = Annotated[
-    Literal["two_equation", "unlevered", "naive"],
-    label("`two_equation` solves the model; `unlevered` and `naive` take assets as equity plus debt"),
+    Literal["two_equation", "unlevered", "naive", "feldhutter_schaefer"],
+    label(
+        "`two_equation` solves the model; the others take assets as equity plus debt. `feldhutter_schaefer` is "
+        "`unlevered` with that paper's recovery of 0.492 and premium of 0.04, where those are left out"
+    ),
 ]
+_PayoutsToShareholders = Annotated[
+    bool, label("Whether equity is also worth the payouts up to maturity, as dividends and share repurchases are")
+]
+
+
+def _paid(what: str) -> Any:
+    return quantity(Unit.MONEY, f"{what} in a year; `feldhutter_schaefer` adds it to the payout rate if that is 0")
 
 
 class MertonTerms(Inputs):
@@ -40,13 +50,22 @@ class _Assets(Inputs):
     debt: f.Debt
 
 
-# pydantic lists the last base's fields first.
-class MertonCalibrateInputs(MertonTerms, BalanceSheet, _Equity):
+class _Method(Inputs):
     method: Method = "two_equation"
+    payouts_to_shareholders: _PayoutsToShareholders = False
+    # Unbounded, so that a column which the method does not read costs no row.
+    interest_paid: Annotated[float | None, _paid("Interest paid")] = None
+    dividends_paid: Annotated[float | None, _paid("Dividends paid")] = None
+    share_repurchases: Annotated[float | None, _paid("Shares bought back")] = None
+
+
+# pydantic lists the last base's fields first.
+class MertonCalibrateInputs(_Method, MertonTerms, BalanceSheet, _Equity):
+    pass
 
 
 class MertonPriceInputs(MertonTerms, _Assets):
-    pass
+    payouts_to_shareholders: _PayoutsToShareholders = False
 
 
 class MertonImpliedInputs(MertonTerms):
@@ -65,6 +84,10 @@ class MertonCalibration(Answer):
     pd_physical: f.PdPhysical
     spread_bp: f.SpreadBp
     debt_value: f.DebtValue
+
+
+class MertonSingleCalibration(MertonCalibration):
+    payout_rate: Annotated[float, quantity(Unit.PER_YEAR, "The one given, or the one that the amounts paid come to")]
 
 
 _PdDelta = Annotated[float, quantity(Unit.FRACTION, "Change of the probability per unit of ln(asset value)")]
@@ -105,18 +128,22 @@ class MertonImpliedVol(Answer):
     spread_bp: f.SpreadBp
 
 
-class MertonTermRequest(MertonTerms, BalanceSheet):
-    """A firm by its equity, calibrated once at `maturity`, or by its assets."""
+class MertonTermRequest(_Method, MertonTerms, BalanceSheet):
+    """A firm by its equity or by its assets."""
 
     equity: f.Equity | None = None
     equity_vol: f.EquityVol | None = None
-    method: Method = "two_equation"
     asset_value: f.AssetValue | None = None
     asset_vol: f.AssetVol | None = None
     maturities: Maturities = DEFAULT_MATURITIES
+    calibrate_each_point: Annotated[
+        bool, label("Calibrate equity anew at each of `maturities`, and not once at `maturity`")
+    ] = False
 
 
 class MertonTermStructure(Answer):
+    """The assets are those calibrated at `maturity`, even with `calibrate_each_point`."""
+
     asset_value: f.AssetValueOut
     asset_vol: f.AssetVolOut
     leverage: f.LeverageOut

@@ -11,6 +11,7 @@ from obligor._status import Status
 from obligor.bonds._equity import equity_call, equity_figures, solve_asset_vol
 from obligor.bonds._legs import MAX_PAYMENTS, Leg, plus, schedule, solve_spread, value_legs, workspace
 from obligor.bonds._vasicek import KAPPA, RATE_VOL, THETA, Rates, are_valid
+from obligor.input_warnings import warn_of_units
 
 RECOVERY = 0.5
 CDS_PERIOD = 0.25
@@ -80,6 +81,8 @@ def bond_volatility(
     `leverage` is the face value of the firm's debt over its asset value. `recovery` of face value is paid on the
     payment date that follows default, which with no coupon is maturity. The spread is over the Vasicek zero curve.
     """
+    warn_of_units(equity_vol=equity_vol, asset_vol=asset_vol, short_rate=short_rate, payout_rate=payout_rate)
+    warn_of_units(theta=theta, coupon=coupon)
     firm = leverage, firm_maturity, payout_rate, equity_vol, asset_vol, short_rate, kappa, theta, rate_vol
     return run_rows(_bond_rows, BondRisk, *firm, maturity, recovery, coupon, coupon_frequency, chunk=_CHUNK)
 
@@ -99,6 +102,8 @@ def cds_volatility(
     rate_vol: ArrayLike = RATE_VOL,
 ) -> CdsRisk:
     """The par spread of each quarterly CDS, and the risk of a riskless floater held with protection sold at it."""
+    warn_of_units(equity_vol=equity_vol, asset_vol=asset_vol, short_rate=short_rate, payout_rate=payout_rate)
+    warn_of_units(theta=theta)
     firm = leverage, firm_maturity, payout_rate, equity_vol, asset_vol, short_rate, kappa, theta, rate_vol
     return run_rows(_cds_rows, CdsRisk, *firm, maturity, recovery, chunk=_CHUNK)
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from obligor._jit import jit
 from obligor._rows import Floats, Statuses, choice_codes, run_rows
 from obligor._status import Status
+from obligor.input_warnings import warn_of_units
 from obligor.leland._claims import boundary, claims_at, paid_to_lenders, payout_at
 from obligor.leland._equations import Market
 from obligor.leland._firm import MODELS, Terms, Valuation, read_row
@@ -47,6 +48,7 @@ def calibrate(
 
     Where several firms have the same equity, volatility and dividend, this is the one with the lowest payout rate.
     """
+    warn_of_units(equity_vol=equity_vol, rate=rate, dividend_yield=dividend_yield, coupon=coupon)
     terms = debt, rate, coupon, debt_growth, issue_maturity, tax_rate, default_cost, horizon, asset_risk_premium
     market = equity, equity_vol, dividend_yield
     return run_rows(_calibrate_rows, Calibration, *market, choice_codes(model, MODELS), *terms, chunk=256)

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from obligor._jit import jit
 from obligor._rows import Floats, Statuses, choice_codes, is_positive, run_rows, store
 from obligor._status import Status
+from obligor.input_warnings import warn_of_units
 from obligor.leland._bond import price_and_spread
 from obligor.leland._claims import Claims, boundary, claims_at, drift, equity_and_slope, payout_at
 from obligor.leland._firm import MODELS, Terms, Valuation, read_row
@@ -38,6 +39,7 @@ def price(
     `coupon` and `debt_growth` default to the rate, and `asset_risk_premium` to 0.2 times the asset volatility.
     `default_cost` is the share of the assets lost in default. The probabilities are of default within `horizon`.
     """
+    warn_of_units(asset_vol=asset_vol, rate=rate, payout_rate=payout_rate, coupon=coupon)
     terms = debt, rate, coupon, debt_growth, issue_maturity, tax_rate, default_cost, horizon, asset_risk_premium
     firm = asset_value, asset_vol, payout_rate
     return run_rows(_price_rows, Valuation, *firm, choice_codes(model, MODELS), *terms, chunk=1024)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from types import MappingProxyType
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,11 +11,18 @@ from obligor._jit import jit
 from obligor._rows import Floats, Rows, Statuses, choice_codes, is_positive, run_rows, store
 from obligor._simd import exp, log1p, mills, normal
 from obligor._status import Status
+from obligor.input_warnings import warn_of_units
 from obligor.merton._claims import distance, has_valid_terms, log_debt, physical_shift, recovery_cap
+from obligor.merton._payouts import solve_with_payouts
 from obligor.merton._solve import solve
 
 METHODS = ("two_equation", "unlevered", "naive")
-_TWO_EQUATION, _UNLEVERED, _NAIVE = range(3)
+_CHOICES = (*METHODS, "feldhutter_schaefer")  # a method with settings of its own
+_TWO_EQUATION, _UNLEVERED, _NAIVE, _FELDHUTTER_SCHAEFER = range(4)
+_WITH_PAYOUTS = 100  # the two equations with payouts to shareholders; a column of its own would slow every call
+# What `feldhutter_schaefer` takes where these are not given: section 2.2 and footnote 6 of their paper.
+_PAPER_RECOVERY, _PAPER_PREMIUM = 0.492, 0.04
+FELDHUTTER_SCHAEFER = MappingProxyType({"recovery": _PAPER_RECOVERY, "asset_risk_premium": _PAPER_PREMIUM})
 
 
 @dataclass(frozen=True)
@@ -41,20 +49,31 @@ def calibrate(
     asset_risk_premium: ArrayLike | None = None,
     recovery: ArrayLike | None = None,
     method: ArrayLike = "two_equation",
+    payouts_to_shareholders: ArrayLike = False,
 ) -> Calibration:
     """Each firm's assets and credit figures, from the market value of its equity and the face value of its debt.
 
     `asset_risk_premium` defaults to 0.2 times the asset volatility. With no `recovery` bondholders take the assets
-    in default; otherwise they get at most that share of face value. `method` is one of `METHODS`.
+    in default; otherwise they get at most that share of face value. `method` is one of `METHODS`, or
+    `feldhutter_schaefer`, which is `unlevered` with the defaults of `FELDHUTTER_SCHAEFER`.
+
+    In `two_equation` the payouts only scale the assets, unless `payouts_to_shareholders` adds them to equity.
+    `payout_rate` must then be zero or more.
     """
+    warn_of_units(equity_vol=equity_vol, rate=rate, payout_rate=payout_rate)
+    codes = choice_codes(method, _CHOICES)
+    if payouts_to_shareholders is not False and np.count_nonzero(payouts_to_shareholders):
+        paid = np.logical_and(payouts_to_shareholders, np.not_equal(payout_rate, 0.0))
+        codes = np.where(paid & np.equal(codes, _TWO_EQUATION), _WITH_PAYOUTS, codes)
     terms = debt, rate, maturity, payout_rate, asset_risk_premium, recovery
-    return run_rows(_calibrate_rows, Calibration, equity, equity_vol, *terms, choice_codes(method, METHODS))
+    return run_rows(_calibrate_rows, Calibration, equity, equity_vol, *terms, codes)
 
 
 @jit
 def _calibrate_rows(rows: Floats, out: Floats, status: Statuses) -> None:
     discounted_debt, e, s = _unit_free(rows, status)
     solution = solve(e, s)
+    _solve_those_with_payouts(rows, status, discounted_debt, solution)
     d2, w, dd_physical = np.zeros(len(rows)), np.zeros(len(rows)), np.zeros(len(rows))
     for i in range(len(rows)):
         if status[i] != Status.OK:
@@ -64,10 +83,12 @@ def _calibrate_rows(rows: Floats, out: Floats, status: Statuses) -> None:
         if debt == 0.0:
             store(out[i], (equity * growth, equity_vol, 0.0, math.nan, math.nan, 0.0, 0.0, 0.0, 0.0))
             continue
-        if method == _TWO_EQUATION:
+        if method in (_TWO_EQUATION, _WITH_PAYOUTS):
             d2[i], asset_vol = solution[0, i], solution[1, i] / math.sqrt(maturity)
             assets = solution[2, i] * discounted_debt[i] * growth
         else:
+            if method == _FELDHUTTER_SCHAEFER:
+                premium = _PAPER_PREMIUM if math.isnan(premium) else premium
             assets = equity + debt
             asset_vol = _shortcut_vol(method, equity / assets, debt / assets, equity_vol)
             d2[i] = distance(math.log1p(equity / debt), asset_vol, rate, maturity, payout)
@@ -78,7 +99,9 @@ def _calibrate_rows(rows: Floats, out: Floats, status: Statuses) -> None:
     (density, pd), pd_physical = normal(-d2), normal(-dd_physical)[1]
     values, log_values = _plain_debt(d2, w, density, pd)
     for i in range(len(rows)):
-        _, _, debt, _, maturity, _, _, recovery, _ = rows[i]
+        _, _, debt, _, maturity, _, _, recovery, method = rows[i]
+        if method == _FELDHUTTER_SCHAEFER and math.isnan(recovery):
+            recovery = _PAPER_RECOVERY
         if status[i] == Status.OK and debt > 0.0:
             value, log_value = values[i], log_values[i]
             if not (d2[i] > 0.0 and w[i] > 0.01 and math.isnan(recovery)):
@@ -97,7 +120,10 @@ def _unit_free(rows: Floats, status: Statuses) -> tuple[Floats, Floats, Floats]:
         discounted_debt[i] = exp(discounted_debt[i])
     for i in range(len(rows)):
         equity, equity_vol, debt, rate, maturity, payout, premium, recovery, method = rows[i]
-        valid = is_positive(equity) and is_positive(equity_vol) and 0 <= method <= _NAIVE and method == int(method)
+        known = (0 <= method <= _FELDHUTTER_SCHAEFER and method == int(method)) or (
+            method == _WITH_PAYOUTS and payout > 0.0
+        )
+        valid = is_positive(equity) and is_positive(equity_vol) and known
         discounted_debt[i] *= debt
         if not (valid and has_valid_terms(debt, rate, maturity, payout, premium, recovery)):
             status[i] = Status.INVALID_INPUT
@@ -106,6 +132,17 @@ def _unit_free(rows: Floats, status: Statuses) -> tuple[Floats, Floats, Floats]:
         elif method == _TWO_EQUATION:
             e[i], s[i] = equity / discounted_debt[i], equity_vol * math.sqrt(maturity)
     return discounted_debt, e, s
+
+
+@jit
+def _solve_those_with_payouts(rows: Floats, status: Statuses, discounted_debt: Floats, solution: Floats) -> None:
+    """Fills in their columns of `solution`, with today's assets in place of those left at maturity."""
+    for i in range(len(rows)):
+        if rows[i, 8] == _WITH_PAYOUTS and status[i] == Status.OK and discounted_debt[i] > 0.0:
+            equity, equity_vol, _, _, maturity, payout, _, _, _ = rows[i]
+            paid = math.expm1(payout * maturity)
+            d2, w, left = solve_with_payouts(equity / discounted_debt[i], equity_vol * math.sqrt(maturity), paid)
+            solution[0, i], solution[1, i], solution[2, i] = d2, w, left * (1.0 + paid)
 
 
 @jit

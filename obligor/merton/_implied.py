@@ -11,6 +11,7 @@ from obligor._normal import cdf, quantile
 from obligor._roots import best, is_open, narrow, open_bracket
 from obligor._rows import Floats, Rows, Statuses, is_positive, run_rows, store
 from obligor._status import Status
+from obligor.input_warnings import warn_of_units
 from obligor.merton._claims import credit_figures, has_valid_terms, log_debt, physical_shift, recovery_cap
 
 _LOWEST_W, _HIGHEST_W = 1e-13, 1e4
@@ -45,6 +46,7 @@ def implied_asset_vol(
 
     `leverage` is face value of debt over asset value. The other arguments are those of `calibrate`.
     """
+    warn_of_units(rate=rate, payout_rate=payout_rate)
     terms = leverage, rate, maturity, payout_rate, asset_risk_premium, recovery
     return run_rows(_implied_rows, ImpliedAssetVol, pd_physical, spread_bp, *terms, chunk=1024)
 

@@ -1,14 +1,16 @@
 """Equity, debt and their risks from asset value and volatility."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from obligor._jit import jit
 from obligor._normal import LOG_SQRT_2PI, cdf, hazard, log_cdf, log_tail_ratio, mills, mills_drop, pdf
 from obligor._rows import Floats, Rows, Statuses, is_positive, run_rows, store
 from obligor._status import Status
+from obligor.input_warnings import warn_of_units
 from obligor.merton._claims import (
     call_share,
     credit_figures,
@@ -60,10 +62,28 @@ def price(
     payout_rate: ArrayLike = 0.0,
     asset_risk_premium: ArrayLike | None = None,
     recovery: ArrayLike | None = None,
+    payouts_to_shareholders: ArrayLike = False,
 ) -> Valuation:
     """Value each firm's equity and debt. The optional arguments are those of `calibrate`."""
+    warn_of_units(asset_vol=asset_vol, rate=rate, payout_rate=payout_rate)
+    paid = None
+    if payouts_to_shareholders is not False and np.count_nonzero(payouts_to_shareholders):
+        paid = np.where(payouts_to_shareholders, payout_rate, 0.0)
+        payout_rate = np.where(paid < 0.0, np.nan, payout_rate)  # which is invalid
     terms = debt, rate, maturity, payout_rate, asset_risk_premium, recovery
-    return run_rows(_price_rows, Valuation, asset_value, asset_vol, *terms)
+    firms = run_rows(_price_rows, Valuation, asset_value, asset_vol, *terms)
+    return firms if paid is None else _with_payouts(firms, paid, maturity)
+
+
+def _with_payouts(firms: Valuation, payout_rate: Floats, maturity: ArrayLike) -> Valuation:
+    """Adds the payouts up to maturity to equity. They are as volatile as the assets."""
+    with np.errstate(all="ignore"):
+        payouts = -firms.asset_value * np.expm1(-payout_rate * np.asarray(maturity, np.float64))
+        equity = firms.equity + payouts
+        weight = np.where(payouts > 0.0, payouts / equity, 0.0)
+        equity_vol = (1.0 - weight) * firms.equity_vol + weight * firms.asset_vol
+        beta = firms.beta_equity * (firms.equity_vol / equity_vol)
+    return replace(firms, equity=equity, equity_vol=equity_vol, beta_equity=beta, beta_rate=1.0 - beta)
 
 
 @jit

@@ -10,6 +10,7 @@ from obligor._jit import jit
 from obligor._normal import cdf, log_cdf
 from obligor._rows import Floats, Rows, Statuses, choice_codes, is_positive, run_rows, store
 from obligor._status import Status
+from obligor.input_warnings import warn_of_units
 from obligor.merton._claims import log_debt, log_sum
 from obligor.options._black import D1_AT_25_DELTA, log_strike, time_value
 from obligor.options._compound import LIMIT_W
@@ -60,6 +61,7 @@ def implied_credit(
     ceiling is `skew_capped`: the probability is that of the limit, and there is no asset volatility, leverage or
     `spread_bp`.
     """
+    warn_of_units(atm_vol=atm_vol, rate=rate)
     terms = option_expiry, maturity, recovery, choice_codes(model, MODELS), equity, debt, rate
     return run_rows(_credit_rows, ImpliedCredit, atm_vol, put25_vol, *terms, chunk=256)
 

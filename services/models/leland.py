@@ -9,12 +9,20 @@ import numpy as np
 from obligor import Status, leland
 from schemas import leland as schemas
 from services.inputs.checks import COMMON_REASONS, Check, Columns, given, reason
-from services.models.common.firm_checks import DEFAULT_PREMIUM, EQUITY_OR_ASSETS, HIGH_RATE, notices
+from services.models.common.firm_checks import (
+    ASSET_WARNINGS,
+    DEFAULT_PREMIUM,
+    EQUITY_OR_ASSETS,
+    FIRM_WARNINGS,
+    SEE_THE_SCORE,
+    flow_checks,
+    notices,
+)
 from services.models.common.term_structure import term_points
 from services.operations.declarations import Document, ObjectAnalysis, RowCalculation
 from services.operations.row_runner import raise_first, request_columns
 
-_OPTIONAL = [name for name in schemas.LelandTerms.model_fields if name not in ("debt", "rate")] + ["horizon"]
+_OPTIONAL = ("model", "coupon", "debt_growth", "issue_maturity", "tax_rate", "default_cost", "asset_risk_premium")
 _DEFAULTS: dict[str, Callable[[Columns], Any]] = {
     "coupon": lambda c: c["rate"],
     "debt_growth": lambda c: c["rate"],
@@ -67,8 +75,9 @@ _WARNINGS = (
         "The spread is negative, because default pays more than the bond's remaining payments are worth.",
         code="negative_spread",
     ),
-    HIGH_RATE,
+    *flow_checks("coupon", "debt_growth", "asset_risk_premium"),
 )
+_PRICE_WARNINGS = (*_WARNINGS, *ASSET_WARNINGS, *flow_checks("payout_rate"))
 _CALIBRATION_WARNINGS = (
     Check(
         lambda c: c["ambiguous"] == 1,
@@ -81,6 +90,11 @@ _CALIBRATION_WARNINGS = (
         code="high_payout_rate",
     ),
     *_WARNINGS,
+    *FIRM_WARNINGS,
+    *flow_checks("dividend_yield"),
+)
+_SOME_DEBT = Check(
+    lambda c: np.isnan(_principal(c)), "Give either debt, or both short_term_debt and long_term_debt.", "debt"
 )
 _TERM_RULES = (
     *EQUITY_OR_ASSETS,
@@ -98,16 +112,30 @@ _TERM_RULES = (
 
 
 def _optional(c: Columns) -> dict[str, Any]:
-    return {name: c[name] for name in _OPTIONAL if name in c}
+    return {name: c[name] for name in (*_OPTIONAL, "horizon") if name in c}
+
+
+def _principal(c: Columns) -> Any:
+    """All of the debt counts, as the model finds its own default point below it."""
+    return np.where(np.isnan(c["debt"]), c["short_term_debt"] + c["long_term_debt"], c["debt"])
+
+
+def _figures(firm: leland.Valuation, c: Columns) -> Columns:
+    """The firm's outputs, with the spread of the bond that `maturity` names. `debt` is for the warnings."""
+    figures = {**vars(firm), "debt": _principal(c)}
+    if not np.count_nonzero(named := given(c["maturity"]) & (firm.status == Status.OK)):
+        return figures
+    bond = leland.term_structure(firm, c["maturity"], c["rate"], **{name: c[name] for name in _DEFAULTS})
+    return figures | {name: np.where(named, vars(bond)[name], figures[name]) for name in ("status", "spread_bp")}
 
 
 def _calibrate(c: Columns) -> leland.Calibration:
-    firm = c["equity"], c["equity_vol"], c["debt"], c["rate"]
+    firm = c["equity"], c["equity_vol"], _principal(c), c["rate"]
     return leland.calibrate(*firm, dividend_yield=c["dividend_yield"], **_optional(c))
 
 
 def _price(c: Columns) -> leland.Valuation:
-    return leland.price(c["asset_value"], c["asset_vol"], c["payout_rate"], c["debt"], c["rate"], **_optional(c))
+    return leland.price(c["asset_value"], c["asset_vol"], c["payout_rate"], _principal(c), c["rate"], **_optional(c))
 
 
 def _term_structure(request: schemas.LelandTermRequest) -> Document:
@@ -132,20 +160,23 @@ def _term_structure(request: schemas.LelandTermRequest) -> Document:
         figures = {name: columns[name][0] for name in schemas.LelandTermStructure.model_fields if name in columns}
         figures["leverage"] = request.debt / figures["asset_value"]
     columns["spread_bp"] = np.fmin.reduce(curve.spread_bp, keepdims=True)
-    warnings = notices(_CALIBRATION_WARNINGS if by_equity else _WARNINGS, columns)
+    warnings = notices(_CALIBRATION_WARNINGS if by_equity else _PRICE_WARNINGS, columns)
     return {**figures, "points": points, "inputs": inputs, "warnings": warnings}
 
 
+_TIMES = "The probabilities are to `horizon`, and `spread_bp` is that of a bond due at `maturity`, or else a new one."
 CALIBRATE = RowCalculation(
     name="leland/calibrate",
     summary="Asset value, asset volatility, payout rate and default boundary from equity",
     description="Solves for the three together, in a firm whose shareholders choose when to default. Where several "
     "firms fit, as they can at a bank's leverage, the answer is the one with the lowest payout rate, with a warning. "
-    "`leland` needs a rate above zero. A firm with no debt has zero probabilities and spread.",
+    f"`leland` needs a rate above zero. A firm with no debt has zero probabilities and spread. "
+    f"{_TIMES} {SEE_THE_SCORE}",
     inputs=schemas.LelandCalibrateInputs,
     outputs=schemas.LelandCalibration,
-    compute=lambda c: vars(_calibrate(c)),
+    compute=lambda c: _figures(_calibrate(c), c),
     example={"equity": 60, "equity_vol": 0.45, "dividend_yield": 0.02, "debt": 50, "rate": 0.04},
+    rules=(_SOME_DEBT,),
     reasons=_REASONS,
     warnings=_CALIBRATION_WARNINGS,
     derived_defaults=_DEFAULTS,
@@ -154,20 +185,22 @@ PRICE = RowCalculation(
     name="leland/price",
     summary="Default boundary, equity, debt and first-passage default probability from assets",
     description="Shareholders default when the assets first fall to the boundary at which equity pastes smoothly. "
-    "Assets at or under it are the error `in_default`. `spread_bp` is that of a newly issued bond.",
+    f"Assets at or under it are the error `in_default`. {_TIMES} {SEE_THE_SCORE}",
     inputs=schemas.LelandPriceInputs,
     outputs=schemas.LelandValuation,
-    compute=lambda c: vars(_price(c)),
+    compute=lambda c: _figures(_price(c), c),
     example={"asset_value": 100, "asset_vol": 0.25, "payout_rate": 0.02, "debt": 50, "rate": 0.04},
+    rules=(_SOME_DEBT,),
     reasons=_REASONS,
-    warnings=_WARNINGS,
+    warnings=_PRICE_WARNINGS,
     derived_defaults=_DEFAULTS,
 )
 TERM_STRUCTURE = ObjectAnalysis(
     name="leland/term-structure",
     summary="First-passage default probabilities and bond spreads by maturity",
     description="Give `equity` and `equity_vol`, which are calibrated once, or `asset_value`, `asset_vol` and "
-    "`payout_rate`. Each point is a bond of that one firm, with its coupon, due at the point's maturity.",
+    "`payout_rate`. Each point is a bond of that one firm, with its coupon, due at the point's maturity. "
+    + SEE_THE_SCORE,
     request=schemas.LelandTermRequest,
     answer=schemas.LelandTermStructure,
     run=_term_structure,

@@ -32,6 +32,7 @@ def test_the_defaults_are_the_papers(post):
         "tax_rate": 0.15,
         "default_cost": 0.15,
         "horizon": 1,
+        **dict.fromkeys(("maturity", "short_term_debt", "long_term_debt")),
         "asset_risk_premium": pytest.approx(0.2 * answer["asset_vol"]),
     }
     assert answer["warnings"] == []
@@ -72,7 +73,11 @@ def test_a_refusal_says_why(post, name, request_, code, says):
     ("name", "request_", "codes"),
     [
         ("calibrate", {"equity": 2, "equity_vol": 0.25, "debt": 100, "rate": 0.002}, ["several_solutions"]),
-        ("calibrate", {"equity": 0.05, "equity_vol": 2.6, "debt": 100, "rate": 0.002}, ["high_payout_rate"]),
+        (
+            "calibrate",
+            {"equity": 0.05, "equity_vol": 2.6, "debt": 100, "rate": 0.002},
+            ["high_payout_rate", "mixed_units"],
+        ),
         ("price", LOW_VOL | {"asset_value": 150}, ["boundary_not_optimal"]),
         ("price", ASSETS | NO_COUPON | {"asset_value": 60, "payout_rate": 0}, ["negative_spread"]),
     ],

@@ -46,7 +46,11 @@ def test_each_refusal_is_the_same_alone_and_in_a_batch(client, inputs, code, fie
 
 def test_inputs_that_a_model_does_not_need_are_pointed_out(client):
     request = {"atm_vol": 0.3, "put25_vol": 0.31, **ANCHOR, "model": "jump_to_ruin", "maturity": 0.1}
-    assert codes(client.post(CREDIT, json=request).json()) == ["expiry_after_maturity", "unused_inputs"]
+    assert codes(client.post(CREDIT, json=request).json()) == [
+        "expiry_after_maturity",
+        "unused_inputs",
+        "overstates_default",
+    ]
 
 
 @pytest.mark.parametrize(

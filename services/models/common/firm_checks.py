@@ -1,19 +1,29 @@
 """Rules, warnings and defaults that the structural models share."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from obligor._internal import SHARPE_RATIO
+from obligor.input_warnings import EQUITY_VOL, FLOW, RATE, InputWarning
 from schemas.base import Notice
 from services.inputs.checks import HIGHEST_LIKELY_RATE, Check, Columns, Mask, exactly_one, given
 
-# docs/merton.md says how many real firms fall outside each of these.
-LOWEST_LIKELY_RATE = -0.02  # no central bank has gone below -0.75%
-LOWEST_LIKELY_EQUITY_VOL = 0.08  # as a daily figure, that of a share with 127% a year
-_HIGHEST_LIKELY_EQUITY_VOL = 4.0
+# The service says the same in each row's own warnings, and its log should not.
+warnings.filterwarnings("ignore", category=InputWarning)
+
+SEE_THE_SCORE = (
+    "For a sound firm, a structural model's probability is far below any rating's history of defaults. "
+    "`credit/score` gives one that is fitted to real defaults."
+)
+
+# docs/merton.md says how many real firms fall outside these.
+LOWEST_LIKELY_RATE = RATE.low
+LOWEST_LIKELY_EQUITY_VOL, _HIGHEST_LIKELY_EQUITY_VOL = EQUITY_VOL.low, EQUITY_VOL.high
 _HIGHEST_BANK_LEVERAGE = 75  # debt over equity
 _LOWEST_LIKELY_ASSET_VOL = 0.005
 _FAILING_EQUITY_VOL = 3.0  # stands in for one that is higher or unknown, so debt of 600 times equity always warns
@@ -45,12 +55,12 @@ def default_point(c: Columns) -> Any:
     """`debt`, or what its two parts come to where the columns have those."""
     if "short_term_debt" not in c:
         return c["debt"]
-    return np.fmin(c["debt"], c["short_term_debt"] + 0.5 * c["long_term_debt"])  # whichever is given
+    return np.where(np.isnan(c["debt"]), c["short_term_debt"] + 0.5 * c["long_term_debt"], c["debt"])
 
 
 def _debt_dwarfs_equity(c: Columns) -> Mask:
     # A firm that truly has such debt is failing, and its equity is wild. Calm equity leaves the assets hardly moving.
-    equity_vol = np.fmin(c["equity_vol"], _FAILING_EQUITY_VOL)
+    equity_vol = np.fmin(c.get("equity_vol", c.get("atm_vol", np.nan)), _FAILING_EQUITY_VOL)
     highest_ratio = np.maximum(_HIGHEST_BANK_LEVERAGE, equity_vol / _LOWEST_LIKELY_ASSET_VOL)
     rows: Mask = default_point(c) / highest_ratio > c["equity"]
     return rows
@@ -109,15 +119,27 @@ def high_rate(name: str) -> Check:
     return Check(lambda c: c[name] > HIGHEST_LIKELY_RATE, message, code="high_rate")
 
 
-def low_rate(name: str) -> Check:
+def low_rate(name: str, lowest: float = LOWEST_LIKELY_RATE) -> Check:
     """The same for a negative rate, such as -0.5 for the euro's -0.5%."""
-    message = f"{name} is below {LOWEST_LIKELY_RATE:.0%}. {_percent_advice(name)}"
-    return Check(lambda c: c[name] < LOWEST_LIKELY_RATE, message, code="low_rate")
+    message = f"{name} is below {lowest:.0%}. {_percent_advice(name)}"
+    return Check(lambda c: c[name] < lowest, message, code="low_rate")
 
 
 def rate_checks(*names: str) -> tuple[Check, ...]:
     """A percentage of either sign, in each of these fields."""
     return tuple(check(name) for name in names for check in (high_rate, low_rate))
+
+
+def flow_checks(*names: str) -> tuple[Check, ...]:
+    """The same for a payout, coupon, premium or growth rate, which can be well below zero."""
+    return tuple(check for name in names for check in (high_rate(name), low_rate(name, FLOW.low)))
+
+
+def only_where(rows: Callable[[Columns], Mask], *checks: Check) -> tuple[Check, ...]:
+    def narrowed(check: Check) -> Check:
+        return replace(check, when=lambda c: check.when(c) & rows(c))
+
+    return tuple(map(narrowed, checks))
 
 
 def _percent_advice(name: str) -> str:
@@ -138,5 +160,11 @@ def high_rate_warnings(**rates: ArrayLike) -> list[Notice]:
 
 
 def notices(checks: Iterable[Check], columns: Columns) -> list[Notice]:
-    """The warnings that apply to any row."""
-    return [Notice(code=check.code, message=check.message) for check in checks if check.when(columns).any()]
+    """The warnings that apply to any row. One that quotes a figure has that of the first."""
+    found = ((check, np.flatnonzero(check.when(columns))) for check in checks)
+    return [_notice(check, columns, rows[0]) for check, rows in found if len(rows)]
+
+
+def _notice(check: Check, columns: Columns, row: int) -> Notice:
+    quoted = {name: values for name, values in columns.items() if "{" + name in check.message}
+    return Notice(code=check.code, message=check.message_for(quoted, row) if quoted else check.message)

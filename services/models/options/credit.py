@@ -1,13 +1,11 @@
 """Credit from two implied volatilities."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from obligor import Status, options
 from schemas import options as schemas
 from services.inputs.checks import Check, Columns, Mask, given, reason
-from services.models.common.firm_checks import HIGH_RATE
+from services.models.common.firm_checks import MIXED_UNITS, RATE_WARNINGS, daily_vol, high_vol, only_where
 from services.operations.declarations import RowCalculation
 
 # From about this share of the ceiling on, a steeper skew gives a lower spread_bp.
@@ -39,12 +37,19 @@ EXPIRY_AFTER_MATURITY = reason(
     "Use a shorter option or a longer maturity; both are in years.",
     "option_expiry",
 )
+SHORT_EXPIRY = Check(
+    lambda c: (c["option_expiry"] < 20 / 365) & (c["maturity"] > 12 * c["option_expiry"]),
+    "The options expire in under 20 days, and a probability to {maturity:g} years rests on them. So short a volatility "
+    "follows the next news, and a day's error in the date moves it by points. Use options of about two months.",
+    code="short_expiry",
+)
 IMPLIED_CREDIT = RowCalculation(
     name="options/implied-credit",
     summary="Default probability and spread from the 50- and 25-delta implied volatilities",
     description="`merton` fits leverage and asset volatility to both. Most real skews are steeper than it can be, and "
     "give `fit: skew_capped` with no `spread_bp`. `merton_anchored` takes `equity`, `debt` and `rate` and needs no "
-    "`put25_vol`. `jump_to_ruin` reads all of the skew as default risk. Rank firms by `fixed_recovery_spread_bp`.",
+    "`put25_vol`. `jump_to_ruin` reads all of the skew as default risk, and overstates it. Rank firms by "
+    "`fixed_recovery_spread_bp`.",
     inputs=schemas.CreditInputs,
     outputs=schemas.ImpliedCredit,
     compute=_imply,
@@ -105,6 +110,15 @@ IMPLIED_CREDIT = RowCalculation(
             "equity and debt are not used: only model=merton_anchored reads them.",
             code="unused_inputs",
         ),
-        replace(HIGH_RATE, when=lambda c: _is(c, "merton_anchored") & HIGH_RATE.when(c)),
+        Check(
+            lambda c: _is(c, "jump_to_ruin"),
+            "jump_to_ruin reads the whole skew as default risk, though most of a sound firm's skew is the price of "
+            "market falls. It overstates such a firm's probability, often many times over.",
+            code="overstates_default",
+        ),
+        SHORT_EXPIRY,
+        daily_vol("atm_vol"),
+        high_vol("atm_vol"),
+        *only_where(lambda c: _is(c, "merton_anchored"), *MIXED_UNITS, *RATE_WARNINGS),
     ),
 )
