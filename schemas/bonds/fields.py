@@ -36,5 +36,5 @@ CleanPrice = Annotated[
 
 LeverageOut = Annotated[float, quantity(Unit.FRACTION, "Face value of the firm's debt over asset value")]
 FirmMaturityOut = Annotated[float, quantity(Unit.YEARS, "Duration of the firm's debt as a whole")]
-PayoutRateOut = Annotated[float, quantity(Unit.PER_YEAR, "Dividends and interest over asset value")]
+PayoutRateOut = Annotated[float, quantity(Unit.PER_YEAR, "Dividends, interest and share repurchases over asset value")]
 RateVolOut = Annotated[float, quantity(Unit.PER_YEAR, "Volatility of the short rate, in absolute terms")]

@@ -3,6 +3,7 @@ from typing import Annotated
 from schemas import fields as f
 from schemas.base import Answer, Inputs, Unit, label, quantity
 from schemas.bonds import fields as b
+from schemas.named_columns import OtherColumns
 
 
 class OutstandingBond(Inputs):
@@ -41,6 +42,9 @@ class OutstandingBond(Inputs):
             synonyms=("interest_expense",),
         ),
     ] = None
+    share_repurchases: Annotated[
+        float | None, quantity(Unit.MONEY, "Shares bought back in a year; none if left out", ge=0)
+    ] = None
 
 
 class IssuerInputs(Answer):
@@ -54,6 +58,10 @@ class IssuerInputs(Answer):
     interest: Annotated[float, quantity(Unit.MONEY, "Interest of a year")]
     bonds: Annotated[int, quantity(Unit.NUMBER, "How many bonds the firm has in the table")]
     bonds_priced: Annotated[int, quantity(Unit.NUMBER, "How many of them have a price")]
+    other_columns: Annotated[
+        OtherColumns,
+        label("The table's other columns that have one value for each firm, such as `equity_vol`"),
+    ]
 
 
 class FirmInputs(Answer):

@@ -1,8 +1,12 @@
+from collections.abc import Mapping
 from typing import Annotated
 
 from schemas import fields as f
 from schemas.base import Answer, Inputs, Unit, quantity
 from schemas.bonds import fields as b
+from schemas.stand_ins import WithStandIn
+
+_CDS_TERM = 5.0
 
 
 class ModelTerms(Inputs):
@@ -14,13 +18,28 @@ class ModelTerms(Inputs):
     rate_vol: b.RateVol = 0.016
 
 
-class _Firm(Inputs):
+class _Firm(WithStandIn):
+    STOOD_IN_FOR = "firm_maturity"
+
     leverage: b.Leverage
     firm_maturity: b.FirmMaturity
     short_rate: b.ShortRate
     equity_vol: f.EquityVol | None = None
     asset_vol: f.AssetVol | None = None
     payout_rate: f.PayoutRate = 0.0
+    asset_value: Annotated[
+        f.AssetValue | None,
+        quantity(
+            Unit.MONEY,
+            "With both volatilities, it marks a row of `merton/calibrate`: `asset_vol` is used, `equity_vol` is only "
+            "checked, and `firm_maturity` may be left out for `maturity`",
+        ),
+    ] = None
+
+    @classmethod
+    def stand_in(cls, numbers: Mapping[str, float]) -> float | None:
+        is_calibrated = numbers.keys() >= {"asset_value", "asset_vol", "equity_vol"}
+        return numbers.get("maturity", _CDS_TERM) if is_calibrated else None
 
 
 class BondInputs(ModelTerms, _Firm):
@@ -30,7 +49,7 @@ class BondInputs(ModelTerms, _Firm):
 
 
 class CdsInputs(ModelTerms, _Firm):
-    maturity: Annotated[float, quantity(Unit.YEARS, "Term of the CDS", gt=0, le=100, synonyms=("tenor",))] = 5.0
+    maturity: Annotated[float, quantity(Unit.YEARS, "Term of the CDS", gt=0, le=100, synonyms=("tenor",))] = _CDS_TERM
 
 
 class _CreditRisk(Answer):

@@ -1,5 +1,7 @@
 """`bonds/firm-inputs`: leverage, firm maturity and payout rate from a firm's bonds (Bao and Pan, section 4.1)."""
 
+from operator import itemgetter
+
 import polars as pl
 
 from obligor import Status, bonds
@@ -14,11 +16,13 @@ from services.models.bonds.terms import (
     shared_value,
     with_coupon_dates,
 )
+from services.models.common.named_columns import other_columns
 from services.operations.declarations import Document, TableAnalysis
+from services.operations.flat_tables import OTHER_COLUMNS
 from services.tables import Table
 from services.tables.label_checks import look_alikes
 
-_OF_THE_FIRM = ("equity", "debt", "dividends", "interest")
+_OF_THE_FIRM = ("equity", "debt", "dividends", "interest", "share_repurchases")
 
 
 def _maturities(table: Table, frame: pl.DataFrame) -> Floats:
@@ -72,17 +76,30 @@ def _firm_inputs(table: Table, _: Options) -> Document:
         )
         .with_columns(
             leverage=pl.col("debt") / pl.col("asset_value"),
-            payout_rate=(pl.col("dividends").fill_null(0.0) + pl.col("interest")) / pl.col("asset_value"),
+            payout_rate=pl.sum_horizontal("dividends", "interest", "share_repurchases") / pl.col("asset_value"),
         )
     )
     overflowed = firms.filter(~pl.all_horizontal(pl.col(pl.Float64).is_finite().fill_null(True)))["firm_id"]
     message = "The firm's figures are beyond double precision. Look for mixed money units."
     table.refuse(frame["firm_id"].is_in(overflowed.implode(), nulls_equal=True), "equity", message)
+    figures = firms.select(name for name in schemas.IssuerInputs.model_fields if name != OTHER_COLUMNS)
     return {
-        "firms": firms.select(*schemas.IssuerInputs.model_fields),
+        "firms": figures.with_columns(_firms_own_columns(table)),
         "ignored_columns": table.passed_through,
         "warnings": [*price_scale_warnings(frame["price"]), *_warnings(firms), *look_alikes([table.frame["firm_id"]])],
     }
+
+
+def _firms_own_columns(table: Table) -> pl.Series:
+    """The caller's columns that have one value for each firm. The others are of single bonds."""
+    kept = []
+    firm = table.frame["firm_id"]
+    for column in other_columns(table, shown=table.headers).struct.unnest() if table.passed_through else ():
+        firms = pl.DataFrame([firm, column.alias("cell")]).group_by("firm_id", maintain_order=True)
+        cells = firms.agg(pl.col("cell").drop_nulls().unique())["cell"].list
+        if (cells.len() <= 1).all():
+            kept.append(cells.first().alias(column.name))
+    return pl.DataFrame(kept).to_struct(OTHER_COLUMNS) if kept else pl.Series(OTHER_COLUMNS, [None] * firm.n_unique())
 
 
 def _warnings(firms: pl.DataFrame) -> list[Notice]:
@@ -92,6 +109,11 @@ def _warnings(firms: pl.DataFrame) -> list[Notice]:
         "mixed_units": (
             (gearing > 0.0) & ~gearing.is_between(1e-3, 200.0),
             "Look for mixed money units in the firms whose debt is over 200 times their equity, or under a thousandth",
+        ),
+        "high_payout_rate": (
+            firms["payout_rate"] > 0.25,
+            "Check that dividends, interest and share_repurchases are one year's, and in the unit of equity, in the "
+            "firms that pay out over 25% of their assets",
         ),
         "several_dates": (
             firms["days_apart"] > 27,
@@ -116,6 +138,7 @@ FIRM_INPUTS = TableAnalysis(
     options=Options,
     answer=schemas.FirmInputs,
     run=_firm_inputs,
+    main_table=itemgetter("firms"),
     example=[
         {**_FIRM, "amount": 1000, "coupon": 0.045, "maturity": 3.25, "price": 99.1},
         {**_FIRM, "amount": 1500, "coupon": 0.06, "maturity": 9.5, "price": 104.6},

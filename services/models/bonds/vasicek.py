@@ -68,7 +68,7 @@ def _warnings(rates: _History, kappa: float, kappa_error: float | None, overshoo
 def _percent_slips(rates: _History, rate_vol: float, mean_yield: float) -> list[Notice]:
     found = high_rate_warnings(rate=rates.values)
     # Percentages near zero, as of 2009-2015, pass for decimals by their level, but not by their changes.
-    if not found and rate_vol > HIGHEST_LIKELY_RATE_VOL:
+    if "high_rate" not in [notice.code for notice in found] and rate_vol > HIGHEST_LIKELY_RATE_VOL:
         message = "The volatility of rate is above 10 points a year. If the rates are percentages, add percent=rate."
         found.append(Notice(code="high_rate", message=message))
     return found + high_rate_warnings(treasury_yield=mean_yield)
