@@ -136,7 +136,11 @@ class OptionQuote(Inputs):
     ] = None
     implied_vol: Annotated[
         float | None,
-        quantity(Unit.PER_YEAR, "A quoted volatility", synonyms=("implied_volatility", "iv", "vol", "volatility")),
+        quantity(
+            Unit.PER_YEAR,
+            "A quoted volatility",
+            synonyms=("implied_volatility", "impl_volatility", "iv", "vol", "volatility"),
+        ),
     ] = None
     spot: Spot | None = None
     rate: f.Rate | None = None
@@ -144,6 +148,11 @@ class OptionQuote(Inputs):
         datetime.date | None, label("The day of the quotes", synonyms=("date", "as_of_date", "trade_date"))
     ] = None
     last_trade_date: Annotated[datetime.date | None, label("The day of the contract's last trade")] = None
+    delta: Annotated[
+        float | None,
+        quantity(Unit.NUMBER, "Stands in for the strike in a surface of volatilities; -25 and -0.25 are the same put"),
+    ] = None
+    days: Annotated[float | None, quantity(Unit.NUMBER, "Calendar days to expiry, in place of `expiry`")] = None
 
 
 class ChainOptions(Options):
@@ -239,7 +248,9 @@ class ChainCredit(Answer):
     quote_date: Annotated[datetime.date | None, label("The day of the quotes")]
     spot: Annotated[float | None, quantity(Unit.MONEY, "The stock's price, given or from the file")]
     forward: _Forward
-    forward_source: Annotated[Literal["given", "parity", "spot"], label("Where the forward is from")]
+    forward_source: Annotated[
+        Literal["given", "parity", "spot"], label("Where the forward is from; a surface with no spot is given one of 1")
+    ]
     models: Annotated[ChainModels, label("Each model's answer at these volatilities, or why it has none")]
     expiries: Annotated[list[datetime.date], label("Every expiry in the table after the quote date")]
     quotes_used: Annotated[list[UsedQuote], label("In order of strike")]

@@ -71,7 +71,9 @@ def test_fridays_close_stamped_further_east_is_fridays(post):
 
 
 def test_slips_of_unit_are_warned_of(post, client):
-    assert "low_volatility" in codes(post(PLAIN.with_columns(pl.col("strike") * 1000), **DATED))
+    in_cents = PLAIN.with_columns(pl.col("strike") * 100)
+    assert "low_volatility" in codes(post(in_cents, **DATED))
+    assert post(in_cents, scale="strike:0.01", **DATED)["atm_vol"] == pytest.approx(ATM_VOL)
     assert "high_rate" in codes(post(PLAIN, rate=0.5, **DATED))
     anchored = {"model": "merton_anchored", "atm_vol": 0.5, "equity": 1, "debt": 1, "rate": 0.5}
     assert codes(client.post("/v1/options/implied-credit", json=anchored).json()) == ["high_rate"]

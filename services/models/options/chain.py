@@ -1,6 +1,7 @@
 """Credit from a raw option chain."""
 
 import math
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,10 +16,12 @@ from services.models.options.chain_warnings import market_warnings, smile_warnin
 from services.models.options.credit import IMPLIED_CREDIT
 from services.models.options.layouts import one_quote_a_row
 from services.models.options.quotes import Expiry, choose_expiry, nearest_expiries
+from services.models.options.surface import VOLS_IN_PERCENT
 from services.operations.declarations import Document, TableAnalysis
 from services.operations.row_runner import calculate_one
 from services.tables import Table
 
+_OF_THE_CHAIN = ("quote_date", "expiry", "option_expiry", "forward", "atm_vol", "put25_vol", "skew", "skew_uncertainty")
 _MESSAGES = {
     Fault.NO_PRICE: "There is no price above zero.",
     Fault.ZERO_BID: "There is no bid above zero, so the mid is no price.",
@@ -47,7 +50,7 @@ def _chain(table: Table, chosen: schemas.ChainOptions) -> Document:
         rate=expiry.rate,
         spot=expiry.spot,
         dividend_yield=chosen.dividend_yield or 0.0,
-        forward=chosen.forward,
+        forward=expiry.forward,
         american=chosen.exercise == "american",
         vols_are_quotes=vols_are_quotes,
     )
@@ -99,8 +102,7 @@ def _quotes(rows: pl.DataFrame, source: str) -> tuple[options.Quotes, bool]:
     quotes = options.Quotes(strike, (rows["type"] == "call").to_numpy(), bid, ask, price, vol)
     alone = vol[np.isnan(quotes.mid) & ~quotes.has_market & (vol > 0.0)]
     if vols_are_quotes and 2 * np.sum(alone > 10.0) > len(alone):
-        detail = "implied_vol looks like a percentage: send 0.35 for 35%, or add percent=implied_vol."
-        raise InvalidInput(detail, field="implied_vol")
+        raise InvalidInput(VOLS_IN_PERCENT, field="implied_vol")
     return quotes, vols_are_quotes
 
 
@@ -171,6 +173,15 @@ def _result(
     return {"status": "ok", **{name: value for name, value in answer.items() if name != "inputs"}}
 
 
+def _one_model_a_row(answer: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    shared = {name: answer[name] for name in _OF_THE_CHAIN}
+    for model, result in answer["models"].items():
+        if result:
+            own = [warning for warning in result.get("warnings", ()) if warning not in answer["warnings"]]
+            figures = dict.fromkeys(schemas.ImpliedCredit.model_fields) | result  # a failed model has every column too
+            yield {"model": model, **shared, "maturity": answer["inputs"]["maturity"], **figures, "warnings": own}
+
+
 # Invented: strike, then the call's and the put's mid.
 _EXAMPLE = ((34, 7.09, 0.86), (37, 4.92, 1.67), (40, 3.23, 2.96), (43, 2.01, 4.72), (46, 1.19, 6.88))
 CHAIN = TableAnalysis(
@@ -178,12 +189,14 @@ CHAIN = TableAnalysis(
     summary="Default probability and spread from a raw option chain",
     description="Picks the expiry nearest two months unless `expiry` names one, finds the forward from put-call "
     "parity, implies volatilities from mid prices, interpolates to 50 and 25 delta and fits each model; "
-    "`merton_anchored` needs `equity` and `debt`. Reads yfinance's and CBOE's files as they come. Dividends enter "
-    "through the forward. Prices are read as European unless `exercise=american`.",
+    "`merton_anchored` needs `equity` and `debt`. Reads the chains of yfinance, CBOE and OptionMetrics as they come, "
+    "and a surface of volatilities by `delta` and `days`. Dividends enter through the forward. Prices are read as "
+    "European unless `exercise=american`.",
     row=schemas.OptionQuote,
     options=schemas.ChainOptions,
     answer=schemas.ChainCredit,
     run=_chain,
+    main_table=_one_model_a_row,
     reshape=one_quote_a_row,
     example=[
         {

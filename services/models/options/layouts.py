@@ -1,13 +1,11 @@
-"""Vendors' layouts of an option chain: calls and puts side by side, contract symbols, and facts in title lines."""
+"""Vendors' layouts of an option chain: calls and puts side by side, contract symbols, and their names for columns."""
 
-import datetime
 import re
 from collections.abc import Sequence
 
 import polars as pl
 
 from schemas.options import EXPIRY_SYNONYMS, TYPE_SYNONYMS
-from services.tables.dates import parse_dates
 from services.tables.raw_cells import as_text
 from services.tables.reading import fold
 
@@ -16,18 +14,40 @@ OCC_SYMBOL = r"^(?:O:)?(?<root>[A-Z][A-Z0-9./]{0,6}?)\s*(?<expiry>[0-9]{6})(?<ty
 
 _REPEAT = re.compile(r"\.\d+$")
 _SIDE = re.compile(r"^(call|put|c|p)s?[\s_.]+(.+)|^(.+?)[\s_.]+(call|put)s?$", re.IGNORECASE)
-_PRICES = {"bid", "ask", "price", "mid", "last", "lastsale", "lastprice", "iv", "impliedvol", "impliedvolatility"}
-_NUMBER = r"(\d{1,3}(?:,\d{3})+(?:\.\d+)?|\d{1,12}(?:\.\d+)?)(?![\d.])"
-# CBOE's first line is `Name,Last: 178.61,Change: 2.23`, and until 2019 was `XYZ (NAME),178.61,+2.23`.
-_SPOT = re.compile(rf"\b(?:last|spot|underlying price)\s*:[\s,$]*{_NUMBER}|\),{_NUMBER},[-+]?\d", re.IGNORECASE)
-_DATE = re.compile(r"\b[a-z]{3,9}\.? \d\d?,? ?\d{4}\b|\b\d\d? [a-z]{3,9} \d{4}\b|\b\d{4}-\d\d-\d\d", re.IGNORECASE)
+_BIDS = {"bid", "bidprice", "bestbid"}
+_VOLATILITIES = {"iv", "impliedvol", "impliedvolatility", "implvolatility", "volatility"}
+_PRICES = {*_BIDS, "ask", "price", "mid", "last", "lastsale", "lastprice", *_VOLATILITIES}
+_FRACTION = r"^0?[.,]\d*[1-9]|%$"
+_COUNT = r"^(?:-*|\d+(?:[,.' ]\d{3})*(?:\.0)?|[\d.,]+[kKmM])$"
 
 
 def one_quote_a_row(cells: pl.DataFrame) -> pl.DataFrame:
     """Stack calls and puts that stand side by side. A table that has a type column keeps its rows."""
-    cells = _name_years(cells.drop(SENT_ROW, strict=False))
-    if "bid" in map(fold, cells.columns):  # beside a market, Vol is the volume
-        cells = cells.drop(header for header in cells.columns if _REPEAT.sub("", header).lower() == "vol")
+    return _without_volume(_stacked(_name_stock(_name_years(cells.drop(SENT_ROW, strict=False)))))
+
+
+def _without_volume(cells: pl.DataFrame) -> pl.DataFrame:
+    """Beside prices, Vol is the volume, unless its cells are written as volatilities and no other column has those."""
+    folded = {header: fold(_REPEAT.sub("", header)) for header in cells.columns}
+    names = set(folded.values())
+    for header in (header for header, name in folded.items() if name == "vol"):
+        text = as_text(cells[header]).str.strip_chars().replace("", None).drop_nulls()
+        fractions = 2 * text.str.contains(_FRACTION).sum() > len(text)
+        may_be_volume = names & _BIDS or (names & _PRICES and text.str.contains(_COUNT).all())
+        if names & _VOLATILITIES or (may_be_volume and not fractions):
+            cells = cells.drop(header)
+    return cells
+
+
+def _name_stock(cells: pl.DataFrame) -> pl.DataFrame:
+    """OptionMetrics knows a stock by secid, and its `symbol` is the contract's."""
+    folded = {fold(header): header for header in cells.columns}
+    if "secid" not in folded or "ticker" in folded:
+        return cells
+    return cells.with_columns(as_text(cells[folded["secid"]]).alias("ticker"))
+
+
+def _stacked(cells: pl.DataFrame) -> pl.DataFrame:
     folded = [fold(header) for header in cells.columns]
     if not {"type", *map(fold, TYPE_SYNONYMS)}.isdisjoint(folded):
         return cells
@@ -77,19 +97,3 @@ def _name_years(cells: pl.DataFrame) -> pl.DataFrame:
     if years.has_nulls() or not (years < 10).all() or (years == years.round()).all():
         return cells
     return cells.rename({header: "option_expiry"})
-
-
-def title_spot(lines: Sequence[Sequence[str]]) -> float | None:
-    found = _SPOT.search(_joined(lines))
-    return (float((found[1] or found[2]).replace(",", "")) or None) if found else None
-
-
-def title_date(lines: Sequence[Sequence[str]]) -> datetime.date | None:
-    """The one date in the title lines, as in `Date: August 25, 2023 at 4:15 PM EDT`."""
-    text = pl.Series(_DATE.findall(_joined(lines)), dtype=pl.String)
-    dates = parse_dates(text, "mdy").dt.date().drop_nulls().unique()
-    return dates.item() if len(dates) == 1 else None
-
-
-def _joined(lines: Sequence[Sequence[str]]) -> str:
-    return "\n".join(",".join(cell.strip() for cell in line)[:1000] for line in lines)

@@ -1,6 +1,7 @@
 """From a table of quotes to those of one stock, one day and one expiry."""
 
 import datetime
+import math
 import re
 from dataclasses import dataclass
 
@@ -10,7 +11,11 @@ import polars as pl
 from schemas.base import Notice
 from schemas.options import ChainOptions
 from services.inputs.errors import InvalidInput, TooLarge
-from services.models.options.layouts import OCC_SYMBOL, SENT_ROW, title_date, title_spot
+from services.models.options.layouts import OCC_SYMBOL, SENT_ROW
+from services.models.options.quote_dates import contradictions, quote_date_of
+from services.models.options.strikes import in_price_units
+from services.models.options.surface import is_surface, with_strikes
+from services.models.options.titles import title_spot
 from services.tables import Table, columns_found
 
 MAX_QUOTES = 5000  # of one expiry
@@ -31,19 +36,22 @@ class Expiry:
     quote_date: datetime.date | None
     spot: float | None
     rate: float
+    forward: float | None  # the one given, or the one at which a surface's strikes are set
     expiries: list[datetime.date]
     warnings: list[Notice]
 
 
 def choose_expiry(table: Table, chosen: ChainOptions) -> Expiry:
     warnings: list[Notice] = []
-    quotes = _one_day(_one_stock(_contracts(table, chosen), chosen.root), chosen.quote_date, warnings)
+    quotes = _contracts(table, chosen)
+    by_delta = is_surface(quotes)
+    quotes = _one_day(_one_stock(quotes, chosen.root), chosen.quote_date, warnings)
     target = chosen.option_expiry or 1 / 6
     date, quote_date, expiries = None, chosen.quote_date, []
     if quotes["expiry"].is_not_null().any():
         if quote_date:
-            warnings += _contradictions(table, quotes, quote_date)
-        quote_date = quote_date or _quote_date(table, quotes, warnings)
+            warnings += contradictions(table, quotes, quote_date)
+        quote_date = quote_date or quote_date_of(table, quotes, warnings)
         expiries = [day for day in quotes["expiry"].drop_nulls().unique().sort() if day > quote_date]
         date = _expiry_date(expiries, quote_date, chosen.expiry, target)
         key, value, years = "expiry", pl.lit(date), (date - quote_date).days / 365
@@ -63,9 +71,25 @@ def choose_expiry(table: Table, chosen: ChainOptions) -> Expiry:
     rate = rate if chosen.rate is None else chosen.rate
     if rate is None:
         raise InvalidInput("rate is required: add rate=0.04, say, to the query.", field="rate")
-    _refuse_mixed_markets(sound)
-    spot = chosen.spot or spot or title_spot(table.title_lines)
-    return Expiry(quotes, date, years, quote_date, spot, rate, expiries, warnings)
+    spot, forward = chosen.spot or spot or title_spot(table.title_lines), chosen.forward
+    if by_delta:
+        quote_date = quote_date or quotes.select(pl.col("quote_date").max()).item()
+        forward = forward or (spot * math.exp((rate - (chosen.dividend_yield or 0.0)) * years) if spot else 1.0)
+        quotes = _surface_points(quotes, years, forward)
+    else:
+        _refuse_mixed_markets(sound, "strike")
+        quotes = in_price_units(table, quotes, spot or forward, warnings)
+    return Expiry(quotes, date, years, quote_date, spot, rate, forward, expiries, warnings)
+
+
+def _surface_points(quotes: pl.DataFrame, years: float, forward: float) -> pl.DataFrame:
+    _refuse_mixed_markets(quotes.filter(pl.col("reason").is_null()), "delta")
+    quotes = with_strikes(quotes, years, forward)
+    unplaced = "A point needs implied_vol, and a delta between 0 and 1, or 0 and 100."
+    quotes = _leave_out(quotes, pl.col("strike").is_null(), "unreadable", unplaced)
+    # A vendor's calls and puts disagree, and their strikes interleave, so the gap would pass for skew.
+    has_puts = ((pl.col("type") == "put") & pl.col("reason").is_null()).any()
+    return _leave_out(quotes, has_puts & (pl.col("type") == "call"), "other_side_used", "The surface's puts are used.")
 
 
 def _contracts(table: Table, chosen: ChainOptions) -> pl.DataFrame:
@@ -95,12 +119,19 @@ def _contracts(table: Table, chosen: ChainOptions) -> pl.DataFrame:
     if quotes["expiry"].is_null().all() and quotes["option_expiry"].is_null().all() and "expiry" not in table.headers:
         # One expiry's quotes need not repeat it.
         years = pl.lit(chosen.option_expiry, pl.Float64)
-        quotes = quotes.with_columns(expiry=pl.lit(chosen.expiry, pl.Date), option_expiry=years)
-    _require(table, quotes, "strike")
+        if table.has("days"):
+            years = pl.when(pl.col("days").is_between(0, 36500, closed="right")).then(pl.col("days") / 365)
+        is_named = not table.has("days") or quotes["days"].drop_nulls().n_unique() == 1
+        quotes = quotes.with_columns(expiry=pl.lit(chosen.expiry if is_named else None, pl.Date), option_expiry=years)
+    if by_delta := is_surface(quotes):
+        quotes = quotes.with_columns(pl.col("type").fill_null(pl.when(pl.col("delta") < 0).then(pl.lit("put"))))
+    else:
+        _require(table, quotes, "strike")
     _require(table, quotes, "type")
     _require(table, quotes, "expiry", "option_expiry")
     _require(table, quotes, "price", "bid", "ask", "last_price", "implied_vol")
-    quotes = _leave_out(quotes, pl.col("strike").is_null(), "unreadable", "strike is missing.")
+    if not by_delta:
+        quotes = _leave_out(quotes, pl.col("strike").is_null(), "unreadable", "strike is missing.")
     return _leave_out(quotes, pl.col("type").is_null(), "unreadable", "type must be call or put.")
 
 
@@ -155,12 +186,12 @@ def _one_root(quotes: pl.DataFrame, warnings: list[Notice]) -> pl.DataFrame:
     return _leave_out(quotes, pl.col("root") != root, "other_root", f"The contract is not of the {root} series.")
 
 
-def _refuse_mixed_markets(quotes: pl.DataFrame) -> None:
+def _refuse_mixed_markets(quotes: pl.DataFrame, place: str) -> None:
     """Repeats that disagree are of several stocks or moments, and the tightest of each would make a smile of none."""
     alone = pl.coalesce("price", "last_price", "implied_vol")
     low, high = pl.coalesce("bid", 0.95 * alone), pl.coalesce("ask", 1.05 * alone)
     sound = quotes.filter(low > 0.0, high >= low)
-    contracts = sound.group_by("strike", "type").agg(clash=low.max() > high.min())
+    contracts = sound.group_by(place, "type").agg(clash=low.max() > high.min())
     if (clashes := int(contracts["clash"].sum())) > max(2, len(contracts) // 10):
         detail = (
             f"{clashes:,} contracts have several quotes that disagree. Send one stock's quotes of one moment, or name "
@@ -178,40 +209,6 @@ def _one_day(quotes: pl.DataFrame, day: datetime.date | None, warnings: list[Not
         raise InvalidInput(detail, field="quote_date", code="ambiguous_table")
     warnings.append(Notice(code="several_days", message=f"Only the rows dated {day} are read."))
     return quotes.filter(pl.col("quote_date") == day)
-
-
-def _file_dates(table: Table, quotes: pl.DataFrame) -> tuple[datetime.date | None, datetime.date | None]:
-    """The day that the file states, and that of its latest trade."""
-    stated, traded = quotes.select(pl.col("quote_date", "last_trade_date").max()).row(0)
-    if traded and traded.weekday() == 5:  # Friday's close, stamped in a time zone further east
-        traded -= datetime.timedelta(days=1)
-    return stated or title_date(table.title_lines), traded
-
-
-def _contradictions(table: Table, quotes: pl.DataFrame, day: datetime.date) -> list[Notice]:
-    """A file may be dated a long weekend after its quotes, and no trade in it is later than they are."""
-    stated, traded = _file_dates(table, quotes)
-    if stated and abs((stated - day).days) > 4:
-        fact = f"is dated {stated}"
-    elif traded and (traded - day).days > 1:  # a time stamp in UTC can be a day ahead
-        fact = f"has a trade on {traded}"
-    else:
-        return []
-    return [Notice(code="quote_date_differs", message=f"The file {fact}, but time to expiry is counted from {day}.")]
-
-
-def _quote_date(table: Table, quotes: pl.DataFrame, warnings: list[Notice]) -> datetime.date:
-    stated, traded = _file_dates(table, quotes)
-    if stated and stated.weekday() < 5:
-        return stated
-    if traded and (stated is None or 0 < (stated - traded).days < 5):
-        day, message = traded, f"The quotes are taken to be of {traded}, the day of the latest trade."
-    elif stated:
-        day, message = stated, f"The file is dated {stated}, a {stated:%A}, so its quotes are probably older."
-    else:
-        raise InvalidInput("The file does not say when it was quoted. Add quote_date=YYYY-MM-DD.", field="quote_date")
-    warnings.append(Notice(code="quote_date_assumed", message=f"{message} Set quote_date to be sure."))
-    return day
 
 
 def _expiry_date(

@@ -12,7 +12,7 @@ from schemas import options as schemas
 from schemas.base import Notice
 from services.inputs.checks import COMMON_REASONS
 from services.inputs.errors import InvalidInput
-from services.models.common.firm_checks import high_rate_warnings
+from services.models.common.firm_checks import MIXED_UNITS, RATE_WARNINGS, notices
 from services.models.options.credit import EXPIRY_AFTER_MATURITY, IMPLIED_CREDIT
 from services.operations.declarations import Document, ObjectAnalysis
 from services.operations.row_runner import calculate_one, raise_first, request_columns
@@ -35,7 +35,8 @@ _NO_SPOT = Notice(code="spot_assumed", message="spot is taken as 1, and every st
 def _smile(request: schemas.SmileRequest) -> Document:
     _check_parameters(request)
     request, warnings = (request, []) if request.atm_vol is None else _fitted(request)
-    warnings += [notice for notice in high_rate_warnings(rate=request.rate or 0.0) if notice not in warnings]
+    checks = (*MIXED_UNITS, *RATE_WARNINGS)
+    warnings += [notice for notice in notices(checks, request_columns(request)) if notice not in warnings]
     smile = _pricer(request)
     anchors = smile(put_delta=[0.5, 0.25])
     status = {**request_columns(request), "status": anchors.status.max(keepdims=True)}
@@ -120,5 +121,6 @@ SMILE = ObjectAnalysis(
     request=schemas.SmileRequest,
     answer=schemas.Smile,
     run=_smile,
+    main_table=lambda answer: [*answer["by_strike"], *answer["by_delta"]],
     example={"asset_vol": 0.25, "pv_leverage": 0.5, "spot": 40, "rate": 0.04, "strikes": [30, 35, 40, 45]},
 )
