@@ -34,6 +34,7 @@ class Settings(BaseSettings):
     cache_mib: int = Field(128, ge=1)
     heavy_slots: int = Field(4, ge=1)
     heavy_queue: int = Field(64, ge=0)
+    client_timeout_seconds: float = Field(30, gt=0, le=10**6)
     shutdown_seconds: int = Field(30, ge=0, le=10**6)
     log_level: LogLevel = "info"
     threads: int | None = Field(None, ge=1)  # The core reads this itself; here a bad value stops the start.

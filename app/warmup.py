@@ -8,10 +8,12 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 from services import histories
 from services.catalog import OPERATIONS, warm_up
+from services.tables import decoders
 
 _log = logging.getLogger("obligor")
 
@@ -35,6 +37,8 @@ class Warmup:
 
     def _run(self) -> None:
         start = time.monotonic()
+        with suppress(OSError):  # the first file will say so
+            decoders.warm_up()
         for name, example in _examples().items():
             if self._stopping.is_set():
                 return

@@ -6,19 +6,41 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import httpx
 
 ROOT = Path(__file__).parent.parent
+# `obligor`, with a cap on memory and without the warm-up, so that it compiles only what a test calls.
+CAPPED = """
+import resource
+resource.setrlimit(resource.RLIMIT_DATA, (3 * 2**30, 3 * 2**30))
+from app import cli, warmup
+warmup._examples = dict
+cli.main()
+"""
 
 
 @dataclass
 class Server:
     url: str
     process: subprocess.Popen
+
+
+def mebibytes(pid, kind="VmRSS"):
+    """A process's memory now, or with VmHWM at its peak."""
+    return int(Path(f"/proc/{pid}/status").read_text().partition(f"{kind}:")[2].split()[0]) / 1024
+
+
+def children(pid):
+    found = []
+    for stat in Path("/proc").glob("[0-9]*/stat"):
+        with suppress(OSError):
+            state, parent = stat.read_text().rpartition(")")[2].split()[:2]
+            found += [int(stat.parent.name)] if int(parent) == pid and state != "Z" else []
+    return found
 
 
 def free_port():
@@ -60,10 +82,18 @@ def running(command, **options):
 
 
 @contextmanager
-def live_server(*arguments, port=None, until="/ready", log=subprocess.DEVNULL, **settings):
-    """`obligor serve` with a throwaway data folder, once `until` answers 200."""
+def live_server(*arguments, port=None, until="/ready", log=subprocess.DEVNULL, capped=False, within=(), **settings):
+    """`obligor serve` with a throwaway data folder, once `until` answers 200. `within` is a command that runs it."""
     port = port or free_port()
-    command = [sys.executable, "-m", "app", "serve", "--port", str(port), *arguments]
+    command = [
+        *within,
+        sys.executable,
+        *(("-c", CAPPED) if capped else ("-m", "app")),
+        "serve",
+        "--port",
+        str(port),
+        *arguments,
+    ]
     with (
         tempfile.TemporaryDirectory() as folder,
         running(command, env=environment(**{"data_dir": folder, **settings}), stdout=log, stderr=log) as process,

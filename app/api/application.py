@@ -20,9 +20,11 @@ from app.api.middleware.request_logging import RequestLogging
 from app.api.middleware.single_call_fast_path import SingleCallFastPath
 from app.api.openapi import DESCRIPTION, finish
 from app.api.routes import docs, firms, health, jobs, operations, page
+from app.api.uploads import Uploads
 from app.api.work_queues import WorkQueues
 from app.database import database_lifespan
 from app.settings import Settings
+from app.temporary_folder import ensure_temporary_folder
 from app.warmup import Warmup
 from obligor import __version__
 
@@ -42,6 +44,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.state.settings = settings = settings or Settings()
     app.state.metrics = metrics = Metrics()
     app.state.work_queues = WorkQueues(settings, metrics)
+    app.state.uploads = Uploads(metrics)
     app.state.analyses = CachedAnalyses(settings, metrics)
     handle_errors(app)
     singles = operations.add_routes(app)
@@ -65,6 +68,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
 
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    ensure_temporary_folder(app.state.settings)
     app.state.warmup.start()
     try:
         async with database_lifespan(app), jobs_lifespan(app):

@@ -17,7 +17,8 @@ from services.inputs.validation import invalid_input
 
 PROBLEM_JSON = "application/problem+json"
 FAILURE = ObligorError("The service failed; its log has the cause, under this answer's X-Request-ID.")
-_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 500: {"Connection": "close"}, 503: {"Retry-After": "5"}}
+_CLOSE = {"Connection": "close"}
+_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 408: _CLOSE, 431: _CLOSE, 500: _CLOSE, 503: {"Retry-After": "5"}}
 
 
 def problem_response(error: ObligorError) -> Response:
@@ -37,7 +38,8 @@ async def _handle(request: Request, error: Exception) -> Response:
         # The first step of each path only says whether it is in the body, the query or the URL.
         return problem_response(invalid_input([{**e, "loc": e["loc"][1:]} for e in error.errors()], None))
     if isinstance(error, ClientDisconnect):
-        return problem_response(InvalidInput("The body ended early.", field="body"))
+        ended_early = InvalidInput("The body ended early.", field="body")
+        return problem_response(getattr(request.state, "refusal", ended_early))
     if isinstance(error, DatabaseUnavailable | DatabaseUnusable):
         return problem_response(_without_database(error))
     if isinstance(error, HTTPException):

@@ -28,8 +28,14 @@ class Metrics:
         self.cache = Counter("obligor_cache_lookups", "Analyses, by hit or miss", ("result",), registry=registry)
         self.heavy = Gauge(
             "obligor_heavy_calls",
-            "Heavy calls that are running or waiting",
+            "Heavy calls that are arriving, waiting or running",
             ("lane", "state"),
+            registry=registry,
+            multiprocess_mode="livesum",
+        )
+        self.upload_bytes = Gauge(
+            "obligor_upload_bytes",
+            "Request bodies in memory or on disk",
             registry=registry,
             multiprocess_mode="livesum",
         )

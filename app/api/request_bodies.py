@@ -1,20 +1,24 @@
 """Reads a request's query and body, within the limits."""
 
+import asyncio
 from collections.abc import AsyncGenerator, AsyncIterator, Iterable
-from contextlib import asynccontextmanager
-from typing import TypeVar
+from contextlib import AbstractAsyncContextManager, asynccontextmanager
+from typing import IO, TypeVar
 from urllib.parse import parse_qsl
 
 from fastapi import Request
 from pydantic import ValidationError
+from starlette.datastructures import FormData
 from starlette.formparsers import MultiPartException, MultiPartParser
 
+from app.api.uploads import Uploads
 from schemas.base import Options
 from services.inputs.errors import InvalidInput, UnreadableTable, UnsupportedMedia
 from services.inputs.validation import check_option_names, invalid_input
 from services.operations.calls import MAX_OBJECT_BYTES
 from services.tables import Limits, Upload
-from services.tables.formats import new_spool
+from services.tables.formats import BLOCK_BYTES
+from services.tables.temporary_files import writing_to_disk
 
 Chosen = TypeVar("Chosen", bound=Options)
 
@@ -51,7 +55,8 @@ async def refuse_body(request: Request) -> None:
 
 async def read_object(request: Request) -> bytes:
     """The body of a call that takes one JSON object."""
-    body = b"".join([block async for block in _stream(request, OBJECT_LIMITS)])
+    async with _received(request, OBJECT_LIMITS) as file:
+        body = file.read()
     return Upload.of(body).read(MAX_OBJECT_BYTES) if body.startswith(b"\x1f\x8b") else body
 
 
@@ -61,20 +66,11 @@ async def read_upload(request: Request, limits: Limits) -> AsyncIterator[tuple[U
     media_type = request.headers.get("content-type", "")
     if (encoding := request.headers.get("content-encoding", "gzip").lower()) not in ("gzip", "x-gzip", "identity"):
         raise UnsupportedMedia(f"Cannot unpack {encoding[:100]}. Use gzip.")
-    if not media_type.lower().startswith("multipart/form-data"):
-        with new_spool() as file:
-            async for block in _stream(request, limits):
-                file.write(block)
+    async with _received(request, limits) as file:
+        if not media_type.lower().startswith("multipart/form-data"):
             yield Upload(file, media_type), read_query(request)
-        return
-    try:
-        form = await MultiPartParser(
-            request.headers, _stream(request, limits), max_files=1, max_fields=100, max_part_size=MAX_OBJECT_BYTES
-        ).parse()
-    except (MultiPartException, ValueError, LookupError):
-        raise UnreadableTable(
-            "The form is corrupt, has more than one file, or has a field past 16 MiB.", field="body"
-        ) from None
+            return
+        form = await _form(request, file)
     try:
         files = [part for _, part in form.multi_items() if not isinstance(part, str)]
         if not files:
@@ -86,11 +82,25 @@ async def read_upload(request: Request, limits: Limits) -> AsyncIterator[tuple[U
         await form.close()
 
 
-async def _stream(request: Request, limits: Limits) -> AsyncGenerator[bytes]:
-    if (length := request.headers.get("content-length", "")).isdecimal():
-        limits.check_bytes(int(length))
-    size = 0
-    async for block in request.stream():
-        size += len(block)
-        limits.check_bytes(size)
-        yield block
+def _received(request: Request, limits: Limits) -> AbstractAsyncContextManager[IO[bytes]]:
+    uploads: Uploads = request.app.state.uploads
+    return uploads.received(request, limits)
+
+
+async def _form(request: Request, file: IO[bytes]) -> FormData:
+    """Parsed only once it has all come, as the parser keeps a form's fields in memory."""
+
+    async def blocks() -> AsyncGenerator[bytes]:
+        while block := file.read(BLOCK_BYTES):
+            yield block
+            await asyncio.sleep(0)
+
+    parser = MultiPartParser(request.headers, blocks(), max_files=1, max_fields=100, max_part_size=MAX_OBJECT_BYTES)
+    try:
+        with writing_to_disk():
+            form = await parser.parse()
+    except (MultiPartException, ValueError, LookupError):
+        form = None
+    if form is None or sum(len(part) for _, part in form.multi_items() if isinstance(part, str)) > 2 * MAX_OBJECT_BYTES:
+        raise UnreadableTable("The form is corrupt, has more than one file, or has a field past 16 MiB.", field="body")
+    return form

@@ -15,6 +15,7 @@ from uvicorn.config import STARTUP_FAILURE
 from app.database import migrate_command
 from app.logs import configure_logging
 from app.settings import Settings
+from app.temporary_folder import ensure_temporary_folder
 
 _SHORT_KEY = 16
 
@@ -38,7 +39,7 @@ def serve(host: str, port: int, workers: int, *, allow_no_keys: bool = False) ->
     with ExitStack() as stack:
         # prometheus_client reads this when it is imported. A new folder holds no counts of an earlier run.
         os.environ.pop("PROMETHEUS_MULTIPROC_DIR", None)
-        if workers > 1:
+        if workers > 1 and ensure_temporary_folder(settings):
             folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="obligor-metrics-"))
             os.environ["PROMETHEUS_MULTIPROC_DIR"] = folder
         # uvicorn raises the signal again once it has shut down. Work that it gave up on must not hold the exit.
@@ -49,6 +50,7 @@ def serve(host: str, port: int, workers: int, *, allow_no_keys: bool = False) ->
             host=host,
             port=port,
             workers=workers,
+            http="app.api.connections:LimitedConnection",
             ws="none",
             log_config=None,
             access_log=False,
@@ -64,10 +66,12 @@ def process_app() -> FastAPI:
     from prometheus_client import disable_created_metrics
 
     from app.api.application import create_app
+    from app.api.connections import LimitedConnection
 
     settings = Settings()
     configure_logging(settings)
     disable_created_metrics()  # type: ignore[no-untyped-call]
+    LimitedConnection.timeout_seconds = settings.client_timeout_seconds
     # The event loop waits this long for the GIL, several times a call, while a heavy thread runs Python.
     sys.setswitchinterval(0.0002)
     try:

@@ -107,6 +107,13 @@ class UnsupportedMedia(ObligorError):
     code = "unsupported_media_type"
 
 
+class HeadersTooLarge(ObligorError):
+    """The request's headers are past their limit."""
+
+    status = 431
+    code = "headers_too_large"
+
+
 class Unavailable(ObligorError):
     """The service cannot take this call now; try again after `Retry-After` seconds."""
 

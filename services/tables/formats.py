@@ -3,7 +3,6 @@
 import gzip
 import io
 import re
-import tempfile
 import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -11,6 +10,8 @@ from enum import StrEnum
 from typing import IO
 
 from services.inputs.errors import NotAcceptable, TooLarge, UnreadableTable, UnsupportedMedia
+from services.tables.sizes import CELL_BYTES
+from services.tables.temporary_files import Spool
 
 BLOCK_BYTES = 2**20
 MAX_COLUMNS = 1000
@@ -71,8 +72,8 @@ class Limits:
             raise TooLarge(f"The table has more than {self.rows:,} rows. {self.advice}")
         if columns > MAX_COLUMNS:
             raise TooLarge(f"The table has more than {MAX_COLUMNS:,} columns. Leave out those that are not needed.")
-        if rows * columns > self.bytes // 4:
-            raise TooLarge(f"The table has more than {self.bytes // 4:,} cells. {self.advice}")
+        if rows * columns > self.bytes // CELL_BYTES:
+            raise TooLarge(f"The table has more than {self.bytes // CELL_BYTES:,} cells. {self.advice}")
 
 
 DIRECT_LIMITS = Limits(1_000_000, 256 * 2**20, "Send it as a job, below /v1/jobs.")
@@ -135,8 +136,7 @@ class Upload:
 
 
 def new_spool() -> IO[bytes]:
-    """A file in memory that moves to disk when it grows."""
-    return tempfile.SpooledTemporaryFile(32 * 2**20)
+    return Spool()
 
 
 def spool(blocks: Iterable[bytes], limits: Limits | None = None) -> IO[bytes]:

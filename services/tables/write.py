@@ -1,6 +1,7 @@
 """Writes tables. Text never becomes a formula."""
 
 import io
+import itertools
 import tempfile
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -16,9 +17,14 @@ from pydantic_core import from_json, to_json
 from services.inputs.errors import NotAcceptable
 from services.tables.formats import BLOCK_BYTES, END_OF_STREAM, Format
 from services.tables.raw_cells import MIXED, as_text, json_text
+from services.tables.sizes import long_name_bytes, slices, unpacked_bytes
+from services.tables.temporary_files import writing_to_disk
 
 # A pass over a larger text holds the GIL long enough to delay single calls.
 _JSON_BLOCK_ROWS = 4096
+_SLICE_BYTES = 8 * 2**20
+_TEXT_BYTES = 20  # of a usual cell
+_IN_MEMORY_BYTES = 32 * 2**20
 XLSX_MAX_ROWS = 1_048_575
 _SIGNS = r"[=@+\-＝＠＋－﹦﹫﹢﹣]"  # East Asian spreadsheets take the wide forms for the plain ones
 _FORMULA = rf"^\s*{_SIGNS}|^[\t\r]"
@@ -42,12 +48,19 @@ class _Blocks(io.BytesIO):
 def write_table(frames: Iterable[pl.DataFrame], format: Format) -> Iterator[bytes]:
     """One file from one or more frames of one schema, holding only one of them at a time."""
     if format == Format.JSON:
-        return _json(frames)
+        return _json(_sliced(frames))
     if format == Format.CSV:
-        return _csv(frames)
+        return _csv(_sliced(frames))
     if format == Format.XLSX:
         return _xlsx(frames)
     return _arrow((frame.with_columns(as_text(s) for s in frame if s.dtype == MIXED) for frame in frames), format)
+
+
+def _sliced(frames: Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:
+    """So that only a few megabytes of an answer are text at once."""
+    for frame in frames:
+        size = unpacked_bytes(frame) + long_name_bytes(frame) + _TEXT_BYTES * frame.height * frame.width
+        yield from slices(frame, size, _SLICE_BYTES)
 
 
 def _json(frames: Iterable[pl.DataFrame]) -> Iterator[bytes]:
@@ -115,7 +128,7 @@ def _csv(frames: Iterable[pl.DataFrame]) -> Iterator[bytes]:
 
 def _xlsx(frames: Iterable[pl.DataFrame]) -> Iterator[bytes]:
     as_written = {"strings_to_formulas": False, "strings_to_urls": False, "strings_to_numbers": False}
-    with tempfile.TemporaryDirectory() as folder:
+    with writing_to_disk(), tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "table.xlsx"
         settings = {"constant_memory": True, "tmpdir": folder, "default_date_format": "yyyy-mm-dd", "use_zip64": True}
         with xlsxwriter.Workbook(path, as_written | settings | {"remove_timezone": True}) as workbook:
@@ -143,15 +156,25 @@ def _xlsx(frames: Iterable[pl.DataFrame]) -> Iterator[bytes]:
 def _arrow(frames: Iterable[pl.DataFrame], format: Format) -> Iterator[bytes]:
     oldest = pl.CompatLevel.oldest()  # plain strings, which every Arrow library reads
     if format == Format.ARROW_STREAM:
-        for position, frame in enumerate(frames):
+        for position, frame in enumerate(_sliced(frames)):
             stream = frame.write_ipc_stream(None, compat_level=oldest).getvalue().removesuffix(END_OF_STREAM)
             # Each stream opens with its schema: a marker, a length, and that many bytes.
             yield stream[8 + int.from_bytes(stream[4:8], "little") :] if position else stream
         yield END_OF_STREAM
         return
-    with tempfile.TemporaryDirectory() as folder:
+    rest = iter(frames)
+    first = list(itertools.islice(rest, 2))
+    if len(first) == 1 and first[0].estimated_size() < _IN_MEMORY_BYTES:
+        file = io.BytesIO()
+        if format == Format.PARQUET:
+            first[0].write_parquet(file)
+        else:
+            first[0].write_ipc(file, compat_level=oldest, compression="uncompressed")
+        yield file.getvalue()
+        return
+    with writing_to_disk(), tempfile.TemporaryDirectory() as folder:
         parts: list[Path] = []
-        for frame in frames:
+        for frame in itertools.chain(first, rest):
             parts.append(Path(folder) / f"{len(parts)}.arrow")
             frame.write_ipc(parts[-1])
         table, path = pl.scan_ipc(parts, glob=False), Path(folder) / "table"

@@ -1,7 +1,6 @@
 """The routes of jobs: one to submit each operation, and those that follow a job."""
 
-import itertools
-from collections.abc import Awaitable, Callable, Iterator
+from collections.abc import Awaitable, Callable
 from typing import Annotated, cast
 
 from fastapi import APIRouter, Path, Request, Response
@@ -12,7 +11,7 @@ from app.api import openapi
 from app.api.error_responses import PROBLEM_JSON
 from app.api.job_lifespan import job_manager_of
 from app.api.request_bodies import OBJECT_LIMITS, read_options, read_query, read_upload, refuse_body
-from app.api.table_responses import HEADERS, format_headers, reading_headers, table_response
+from app.api.table_responses import HEADERS, format_headers, reading_headers, streamed_response, table_response
 from app.api.work_queues import run_in_thread
 from app.database import database_of
 from db.jobs.parts import PartsGone
@@ -110,19 +109,14 @@ def _result(request: Request, job: StoredJob) -> Response:
     if kind == "analysis":
         analysis, document = cast(Analysis, OPERATIONS[job.operation]), results.document(database, job)
         if (format := answer_format(analysis, request.headers.get("accept"))) == Format.JSON:
-            return _streamed(document, Format.JSON, {})
+            return streamed_response(document, Format.JSON, {})
         return table_response(flat_table(analysis, b"".join(document)), format)
     format = negotiate(request.headers.get("accept"))
     headers = {**format_headers(format), "X-Rows-Failed": str(job.rows_failed)}
     if kind == "rows":
         summary = results.summary(database, job)
         headers |= reading_headers(summary.read, summary.passed_through, summary.defaults_used)
-    return _streamed(results.table(database, job, format), format, headers)
-
-
-def _streamed(blocks: Iterator[bytes], format: Format, headers: dict[str, str]) -> Response:
-    """An error in the first block is still a problem document. A later one breaks the connection, as it must."""
-    return StreamingResponse(itertools.chain([next(blocks)], blocks), headers=headers, media_type=format)
+    return streamed_response(results.table(database, job, format), format, headers)
 
 
 def _accepted(accepted: Accepted) -> Response:

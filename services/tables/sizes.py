@@ -1,0 +1,37 @@
+"""How large cells are once they are written out, which a compact file or frame can hide."""
+
+import math
+from collections.abc import Iterator
+
+import polars as pl
+
+CELL_BYTES = 4  # the least that a cell counts for
+_USUAL_NAME = 64
+
+
+def unpacked_bytes(cells: pl.DataFrame) -> int:
+    """A list's items count as cells, and a long name inside a cell counts each time that it would be written."""
+    return sum(max(int(series.estimated_size()), _nested_bytes(series)) for series in cells)
+
+
+def long_name_bytes(cells: pl.DataFrame) -> int:
+    """What unusually long names add to JSON, which repeats them in every row."""
+    inner = sum(long_name_bytes(series.struct.unnest()) for series in cells if series.dtype == pl.Struct)
+    return inner + len(cells) * sum(max(len(name) - _USUAL_NAME, 0) for name in cells.columns)
+
+
+def slices(cells: pl.DataFrame, size: int, most_bytes: int) -> Iterator[pl.DataFrame]:
+    """At least one, each with an equal share of the rows and about `most_bytes` of the whole's `size`."""
+    if size <= most_bytes or not len(cells):
+        return iter([cells])
+    return cells.iter_slices(math.ceil(len(cells) * most_bytes / size))
+
+
+def _nested_bytes(series: pl.Series) -> int:
+    if series.dtype in (pl.List, pl.Array):
+        items = series.explode()
+        return CELL_BYTES * len(items) + _nested_bytes(items)
+    if series.dtype == pl.Struct:
+        fields = series.struct.unnest()
+        return long_name_bytes(fields) + sum(map(_nested_bytes, fields))
+    return 0
