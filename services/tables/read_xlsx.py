@@ -11,7 +11,7 @@ from services.tables.formats import Limits
 from services.tables.raw_cells import RawCells
 from services.tables.reading import Reading
 
-_MEMORY_PER_BYTE = 8  # of a sheet's XML
+_MEMORY_PER_BYTE = 6  # of its XML; the largest sheet of numbers takes five
 
 
 def read_xlsx(body: bytes, reading: Reading, limits: Limits) -> Iterator[RawCells]:

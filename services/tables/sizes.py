@@ -11,12 +11,13 @@ _USUAL_NAME = 64
 
 def unpacked_bytes(cells: pl.DataFrame) -> int:
     """A list's items count as cells, and a long name inside a cell counts each time that it would be written."""
-    return sum(max(int(series.estimated_size()), _nested_bytes(series)) for series in cells)
+    nested = (cells[name] for name, dtype in cells.schema.items() if dtype.is_nested())
+    return int(cells.estimated_size() + sum(max(_nested_bytes(s) - s.estimated_size(), 0) for s in nested))
 
 
 def long_name_bytes(cells: pl.DataFrame) -> int:
     """What unusually long names add to JSON, which repeats them in every row."""
-    inner = sum(long_name_bytes(series.struct.unnest()) for series in cells if series.dtype == pl.Struct)
+    inner = sum(long_name_bytes(cells[n].struct.unnest()) for n, t in cells.schema.items() if isinstance(t, pl.Struct))
     return inner + len(cells) * sum(max(len(name) - _USUAL_NAME, 0) for name in cells.columns)
 
 

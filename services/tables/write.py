@@ -22,7 +22,7 @@ from services.tables.temporary_files import writing_to_disk
 
 # A pass over a larger text holds the GIL long enough to delay single calls.
 _JSON_BLOCK_ROWS = 4096
-_SLICE_BYTES = 8 * 2**20
+_SLICE_BYTES = 16 * 2**20
 _TEXT_BYTES = 20  # of a usual cell
 _IN_MEMORY_BYTES = 32 * 2**20
 XLSX_MAX_ROWS = 1_048_575
@@ -50,7 +50,7 @@ def write_table(frames: Iterable[pl.DataFrame], format: Format) -> Iterator[byte
     if format == Format.JSON:
         return _json(_sliced(frames))
     if format == Format.CSV:
-        return _csv(_sliced(frames))
+        return _csv(frames)
     if format == Format.XLSX:
         return _xlsx(frames)
     return _arrow((frame.with_columns(as_text(s) for s in frame if s.dtype == MIXED) for frame in frames), format)
@@ -116,14 +116,17 @@ def _defused(text: pl.Series) -> pl.Series:
 
 
 def _csv(frames: Iterable[pl.DataFrame]) -> Iterator[bytes]:
-    for position, frame in enumerate(frames):
-        file = _Blocks()
+    # Cells are prepared in larger slices than are written, as that costs a few calls for each column.
+    parts = (part for frame in frames for part in slices(frame, unpacked_bytes(frame), 4 * _SLICE_BYTES))
+    for position, part in enumerate(parts):
         if position == 0:
-            headers = _defused(pl.Series(frame.columns, dtype=pl.String))
-            pl.DataFrame([headers.to_list()], orient="row").write_csv(file, include_header=False)
-        cells = [_defused(series) if series.dtype == pl.String else series for series in _flat(frame)]
-        pl.DataFrame(cells).write_csv(file, include_header=False)
-        yield from file.blocks
+            headers = _defused(pl.Series(part.columns, dtype=pl.String))
+            yield pl.DataFrame([headers.to_list()], orient="row").write_csv(include_header=False).encode()
+        cells = [_defused(series) if series.dtype == pl.String else series for series in _flat(part)]
+        for frame in _sliced([pl.DataFrame(cells)]):
+            file = _Blocks()
+            frame.write_csv(file, include_header=False)
+            yield from file.blocks
 
 
 def _xlsx(frames: Iterable[pl.DataFrame]) -> Iterator[bytes]:
