@@ -32,7 +32,8 @@ _DEFAULTS: dict[str, Callable[[Columns], Any]] = {
 _REASONS = (
     reason(
         Status.IN_DEFAULT,
-        "The firm is in default: its assets are at or under the default boundary of {default_boundary:.8g}.",
+        "The firm is in default: its assets are at or under the default boundary of {default_boundary:.8g}. If it is "
+        "not, check that debt and asset_value are in one unit.",
         "asset_value",
     ),
     reason(
@@ -94,7 +95,9 @@ _CALIBRATION_WARNINGS = (
     *flow_checks("dividend_yield"),
 )
 _SOME_DEBT = Check(
-    lambda c: np.isnan(_principal(c)), "Give either debt, or both short_term_debt and long_term_debt.", "debt"
+    lambda c: np.isnan(_principal(c)),
+    "Give either debt, or both short_term_debt and long_term_debt. Name a table's column with columns=debt:HEADER.",
+    "debt",
 )
 _TERM_RULES = (
     *EQUITY_OR_ASSETS,

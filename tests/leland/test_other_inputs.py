@@ -20,7 +20,7 @@ def test_a_table_of_split_debts(client):
     table = "debt,short_term_debt,long_term_debt\n50,,\n,20,30\n,20,\n"
     whole, split, half = client.post("/v1/leland/calibrate/batch", params=FIRM, content=table).json()
     assert (split["spread_bp"], split["warning_codes"]) == (whole["spread_bp"], None)
-    assert half["message"] == "Give either debt, or both short_term_debt and long_term_debt."
+    assert half["message"].startswith("Give either debt, or both short_term_debt and long_term_debt.")
 
 
 @pytest.mark.parametrize(("route", "firm"), [("calibrate", FIRM), ("price", ASSETS)])

@@ -72,6 +72,8 @@ def test_a_file_saved_on_sunday_has_fridays_quotes(post):
     assert (answer["quote_date"], answer["atm_vol"]) == ("2026-03-06", pytest.approx(0.4, abs=5e-4))
     assert "5 years" in message(answer, "short_expiry")
     assert "Sunday" in message(answer, "quote_date_assumed")
+    told = post(text("saved_on_sunday"), quote_date="2026-03-08")
+    assert "quote_date=2026-03-06" in message(told, "quote_date_differs")
 
 
 @pytest.mark.parametrize(

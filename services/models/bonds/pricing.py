@@ -50,7 +50,11 @@ def _misses_equity_vol(c: Columns) -> Mask:
 _RULES = only_where(
     lambda c: ~_is_calibrated(c),
     exactly_one("equity_vol", "asset_vol"),
-    Check(lambda c: np.isnan(c["firm_maturity"]), "firm_maturity is required.", "firm_maturity"),
+    Check(
+        lambda c: np.isnan(c["firm_maturity"]),
+        "firm_maturity is required: the years until the firm's debt is due, on average. Send a column or an option.",
+        "firm_maturity",
+    ),
 )
 _REASONS = (
     reason(

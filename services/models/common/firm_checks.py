@@ -53,16 +53,19 @@ EQUITY_OR_ASSETS = (
 
 def default_point(c: Columns) -> Any:
     """`debt`, or what its two parts come to where the columns have those."""
-    if "short_term_debt" not in c:
+    if "short_term_debt" not in c or not np.count_nonzero(split := np.isnan(c["debt"])):
         return c["debt"]
-    return np.where(np.isnan(c["debt"]), c["short_term_debt"] + 0.5 * c["long_term_debt"], c["debt"])
+    return np.where(split, c["short_term_debt"] + 0.5 * c["long_term_debt"], c["debt"])
 
 
 def _debt_dwarfs_equity(c: Columns) -> Mask:
+    debt = default_point(c)
+    rows: Mask = debt / _HIGHEST_BANK_LEVERAGE > c["equity"]
+    if not np.count_nonzero(rows):
+        return rows
     # A firm that truly has such debt is failing, and its equity is wild. Calm equity leaves the assets hardly moving.
     equity_vol = np.fmin(c.get("equity_vol", c.get("atm_vol", np.nan)), _FAILING_EQUITY_VOL)
-    highest_ratio = np.maximum(_HIGHEST_BANK_LEVERAGE, equity_vol / _LOWEST_LIKELY_ASSET_VOL)
-    rows: Mask = default_point(c) / highest_ratio > c["equity"]
+    rows &= debt * _LOWEST_LIKELY_ASSET_VOL / np.maximum(equity_vol, 0.01) > c["equity"]
     return rows
 
 
@@ -137,7 +140,11 @@ def flow_checks(*names: str) -> tuple[Check, ...]:
 
 def only_where(rows: Callable[[Columns], Mask], *checks: Check) -> tuple[Check, ...]:
     def narrowed(check: Check) -> Check:
-        return replace(check, when=lambda c: check.when(c) & rows(c))
+        def applies(c: Columns) -> Mask:
+            found = check.when(c)
+            return found & rows(c) if np.count_nonzero(found) else found  # a single call feels each array operation
+
+        return replace(check, when=applies)
 
     return tuple(map(narrowed, checks))
 

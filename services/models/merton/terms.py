@@ -46,13 +46,30 @@ def payout_rate(c: Columns) -> Any:
 
 
 def _reads_amounts(c: Columns) -> Mask:
-    rows: Mask = (c["method"] == _PAPER) & (c["payout_rate"] == 0.0)
-    return rows
+    rows: Mask = c["method"] == _PAPER
+    return rows & (c["payout_rate"] == 0.0) if np.count_nonzero(rows) else rows
 
 
 def _least_amount(c: Columns) -> Any:
     """NaN where none is given."""
     return np.fmin(np.fmin(c["interest_paid"], c["dividends_paid"]), c["share_repurchases"])
+
+
+def _has_unused_amounts(c: Columns) -> Mask:
+    rows = given(_least_amount(c))
+    return rows & ~_reads_amounts(c) if np.count_nonzero(rows) else rows
+
+
+def _has_negative_amounts(c: Columns) -> Mask:
+    rows = _reads_amounts(c)
+    return rows & (_least_amount(c) < 0) if np.count_nonzero(rows) else rows
+
+
+def _has_idle_payout(c: Columns) -> Mask:
+    rows: Mask = c["payout_rate"] > 0
+    if np.count_nonzero(rows):
+        rows &= (c["method"] == _TWO_EQUATION) & (c["payouts_to_shareholders"] == 0)
+    return rows
 
 
 def _payouts_are_most_of_equity(c: Columns) -> Mask:
@@ -70,7 +87,7 @@ SHAREHOLDERS_ARE_PAID = Check(
     "payout_rate",
 )
 _AMOUNTS_ARE_POSITIVE = Check(
-    lambda c: (_least_amount(c) < 0) & _reads_amounts(c),
+    _has_negative_amounts,
     "interest_paid, dividends_paid and share_repurchases must be zero or more. A cash flow statement shows them as "
     "negative: drop the sign.",
     "dividends_paid",
@@ -78,7 +95,7 @@ _AMOUNTS_ARE_POSITIVE = Check(
 RULES = (SHAREHOLDERS_ARE_PAID, _AMOUNTS_ARE_POSITIVE)
 AMOUNT_WARNINGS = (
     Check(
-        lambda c: given(_least_amount(c)) & ~_reads_amounts(c),
+        _has_unused_amounts,
         "interest_paid, dividends_paid and share_repurchases are not used: only method=feldhutter_schaefer reads "
         "them, and only with no payout_rate.",
         code="unused_inputs",
@@ -103,7 +120,7 @@ CALIBRATION_TERM_WARNINGS = (
     ),
 )
 PAYOUT_WITHOUT_EFFECT = Check(
-    lambda c: (c["payout_rate"] > 0) & (c["method"] == _TWO_EQUATION) & (c["payouts_to_shareholders"] == 0),
+    _has_idle_payout,
     "payout_rate changes no probability or spread here: it only scales asset_value. If shareholders get the payouts, "
     "merton/calibrate takes payouts_to_shareholders=true.",
     code="payout_without_effect",

@@ -34,7 +34,7 @@ _INSTEAD = "model=merton_anchored needs no skew."
 EXPIRY_AFTER_MATURITY = reason(
     Status.EXPIRY_AFTER_MATURITY,
     "The option expires in {option_expiry:.6g} years, and must do so before the debt is due in {maturity:.6g}. "
-    "Use a shorter option or a longer maturity; both are in years.",
+    "Both are in years: divide days by 365, and months by 12. If they are right, use a shorter option.",
     "option_expiry",
 )
 SHORT_EXPIRY = Check(
@@ -91,7 +91,7 @@ IMPLIED_CREDIT = RowCalculation(
         Check(
             lambda c: c["fit"] == options.FITS.index("skew_capped"),
             "The skew is steeper than any Merton firm's, so only atm_vol is matched, by the steepest (max_skew). "
-            "Use fixed_recovery_spread_bp, or another model.",
+            "Rank firms by fixed_recovery_spread_bp, or use merton_anchored. jump_to_ruin fits, but overstates.",
             code="skew_capped",
         ),
         Check(

@@ -42,7 +42,7 @@ def _without_volume(cells: pl.DataFrame) -> pl.DataFrame:
 def _name_stock(cells: pl.DataFrame) -> pl.DataFrame:
     """OptionMetrics knows a stock by secid, and its `symbol` is the contract's."""
     folded = {fold(header): header for header in cells.columns}
-    if "secid" not in folded or "ticker" in folded:
+    if "secid" not in folded or "ticker" in folded or cells[folded["secid"]].n_unique() < 2:
         return cells
     return cells.with_columns(as_text(cells[folded["secid"]]).alias("ticker"))
 

@@ -18,9 +18,16 @@ def _file_dates(table: Table, quotes: pl.DataFrame) -> tuple[datetime.date | Non
     return stated or title_date(table.title_lines), traded
 
 
+def _friday(weekend_day: datetime.date) -> datetime.date:
+    return weekend_day - datetime.timedelta(days=weekend_day.weekday() - 4)
+
+
 def contradictions(table: Table, quotes: pl.DataFrame, day: datetime.date) -> list[Notice]:
     """A file may be dated a long weekend after its quotes, and no trade in it is later than they are."""
     stated, traded = _file_dates(table, quotes)
+    if day.weekday() > 4:
+        message = f"{day} is a {day:%A}, so the quotes are probably older. If so, send quote_date={_friday(day)}."
+        return [Notice(code="quote_date_differs", message=message)]
     if stated and abs((stated - day).days) > 4:
         fact = f"is dated {stated}"
     elif traded and (traded - day).days > 1:  # a time stamp in UTC can be a day ahead
@@ -37,7 +44,7 @@ def quote_date_of(table: Table, quotes: pl.DataFrame, warnings: list[Notice]) ->
     if traded and (stated is None or 0 <= (stated - traded).days < 5):
         day, message = traded, f"The quotes are taken to be of {traded}, the day of the latest trade."
     elif stated:
-        day = stated - datetime.timedelta(days=stated.weekday() - 4)
+        day = _friday(stated)
         message = f"The file is dated {stated}, a {stated:%A}, so its quotes are taken to be those of Friday, {day}."
     else:
         dated = dated_title(table.title_lines)

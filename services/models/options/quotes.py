@@ -147,7 +147,10 @@ def _require(table: Table, quotes: pl.DataFrame, *names: str) -> None:
         table.require_valid()
     first, found = names[0], columns_found([name for name in table.sent.columns if name[:1] != "\x00"])
     wanted = "a type of call or put" if first == "type" else " or ".join(names)
-    advice = {"type": ", or add type=put if all are puts", "expiry": ", or add expiry=DATE if all share one"}
+    advice = {
+        "type": ", or add type=put if all are puts",
+        "expiry": " if it holds dates, or columns=days:HEADER if days; or add expiry=DATE if all share one",
+    }
     raise InvalidInput(
         f"No row has {wanted}. {found} Name the column with columns={first}:HEADER{advice.get(first, '')}.",
         field=first,
@@ -194,8 +197,9 @@ def _refuse_mixed_markets(quotes: pl.DataFrame, place: str) -> None:
     contracts = sound.group_by(place, "type").agg(clash=low.max() > high.min())
     if (clashes := int(contracts["clash"].sum())) > max(2, len(contracts) // 10):
         detail = (
-            f"{clashes:,} contracts have several quotes that disagree. Send one stock's quotes of one moment, or name "
-            "the stock's column with columns=ticker:HEADER and choose with root."
+            f"{clashes:,} contracts have several quotes that disagree. They may be of several stocks, days or "
+            "expiries, or be calls and puts together. Send one stock's quotes of one moment, or name the column that "
+            "tells them apart: columns=ticker:HEADER, and likewise quote_date, expiry or type."
         )
         raise InvalidInput(detail, field="body", code="ambiguous_table")
 
