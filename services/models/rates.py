@@ -13,7 +13,7 @@ from schemas.base import Notice
 from schemas.rates import ParQuote, RateCurve, RateCurveOptions
 from services.inputs.errors import InvalidInput
 from services.models.common.firm_checks import high_rate_warnings
-from services.models.common.tenors import stacked, tenor_years, with_tenors_in_years
+from services.models.common.tenors import is_long, stacked, tenor_years, with_tenors_in_years
 from services.operations.declarations import Document, TableAnalysis
 from services.tables import Table, columns_found
 from services.tables.raw_cells import as_text
@@ -22,7 +22,7 @@ from services.tables.reading import fold
 _CONVENTIONS = {"bond": (2, "act/365"), "swap": (1, "act/360")}
 _MOST_QUOTES = 500  # as in a zero_curve
 # Headers known to be over percentages: the Treasury's own `3 Mo` and `10 Yr`, and FRED's DGS3MO and DGS10.
-_TREASURY = re.compile(r"\d+ (Mo|Yr)")
+_TREASURY = re.compile(r"X?\d+[ _.]?(Mo|Yr)", re.IGNORECASE)  # R writes X3.Mo
 _FRED = re.compile(r"DGS(\d+)(MO)?", re.IGNORECASE)
 _PERCENT_NOTE = re.compile(r"\s*\(?%\)?$")
 
@@ -30,14 +30,13 @@ _PERCENT_NOTE = re.compile(r"\s*\(?%\)?$")
 def _header_years(header: str) -> float | None:
     if fred := _FRED.fullmatch(header):
         return float(fred[1]) / (12.0 if fred[2] else 1.0)
-    return tenor_years(_PERCENT_NOTE.sub("", header))
+    return tenor_years(_PERCENT_NOTE.sub("", header).removeprefix("X"))
 
 
 def _one_quote_a_row(cells: pl.DataFrame) -> pl.DataFrame:
     years = {header: term for header in cells.columns if (term := _header_years(header))}
-    if not years:
-        tenors = [series for series in cells if fold(series.name) in ("maturity", "tenor", "term")]
-        return cells.with_columns(map(with_tenors_in_years, tenors))
+    if is_long(cells) or not years:
+        return with_tenors_in_years(cells)
     is_treasury = any(map(_TREASURY.fullmatch, years))
     if is_treasury:
         cells = cells.with_columns(_month_first(series) for series in cells if fold(series.name) == "date")

@@ -37,6 +37,7 @@ def test_a_desks_file(client):
     [
         HEADER + lines("A", "5Y,300", "12M,120", "3 yr,200", "5Y,300", "7Y,"),
         HEADER + lines("A", "5,300", "12M,120", "3,200"),
+        "name,date,tenor,spread_bp,1Y\n" + lines("A", "1,120,7", "3,200,8", "5,300,9"),  # a year's change
         "Name,Date,1Y,3Y,5Y,10Y\nA,2026-03-02,120,200,300,\n",
         "Name,Date,Maturity,Par Spread (bp)\n" + lines("A", "20-Dec-2026,120", "20-Dec-2028,200", "20-Dec-2030,300"),
     ],

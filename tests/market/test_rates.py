@@ -103,6 +103,8 @@ def test_other_layouts_give_the_same_curve(client):
     for body in (
         frame.select(reversed(frame.columns)).write_csv(),
         frame.write_json(),
+        FILE.upper(),
+        frame.rename(lambda name: name if name == "Date" else "X" + name.replace(" ", ".")).write_csv(),  # from R
         sheet.getvalue(),
         FILE.replace(",", ";").replace(".", ",").replace("1,5 Month", "1.5 Month"),
         "Tenor,Yield (%)\n" + long,

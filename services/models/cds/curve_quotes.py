@@ -14,7 +14,7 @@ from services.inputs.columns import from_days
 from services.inputs.errors import InvalidInput
 from services.models.cds import contracts
 from services.models.common.market_quotes import one_quote
-from services.models.common.tenors import stacked, tenor_years, with_tenors_in_years
+from services.models.common.tenors import is_long, stacked, tenor_years, with_tenors_in_years
 from services.tables import Table, columns_found
 from services.tables.raw_cells import as_text
 from services.tables.reading import fold
@@ -33,7 +33,8 @@ _RULES = (
 
 def one_quote_a_row(cells: pl.DataFrame) -> pl.DataFrame:
     """Reads tenors such as `6M`, a column of par spreads for each tenor, and dates under `Maturity`."""
-    if years := {name: term for name in cells.columns if (term := tenor_years(_AROUND_A_TENOR.sub("", name)))}:
+    years = {name: term for name in cells.columns if (term := tenor_years(_AROUND_A_TENOR.sub("", name)))}
+    if years and not is_long(cells):
         return stacked(cells, years, "tenor", "par_spread_bp")
     folded = {fold(header): header for header in cells.columns}
     if header := folded.get("maturity"):
@@ -41,7 +42,7 @@ def one_quote_a_row(cells: pl.DataFrame) -> pl.DataFrame:
             cells = cells.drop(header)
         elif as_text(cells[header]).str.contains(_DATE).any():
             cells = cells.rename({header: "maturity_date"})
-    return cells.with_columns(with_tenors_in_years(s) for s in cells if fold(s.name) in ("tenor", "maturity", "term"))
+    return with_tenors_in_years(cells)
 
 
 @dataclass

@@ -5,10 +5,14 @@ from collections.abc import Mapping
 
 import polars as pl
 
+from services.inputs.errors import TooLarge
 from services.tables.raw_cells import as_text
+from services.tables.reading import fold
 
-_TENOR = re.compile(r"(\d{1,4}(?:\.\d+)?)[\s_-]*(d|days?|w|wks?|weeks?|m|mos?|mths?|months?|y|yrs?|years?)\.?", re.I)
+_TENOR = re.compile(r"(\d{1,4}(?:\.\d+)?)[\s_.-]*(d|days?|w|wks?|weeks?|m|mos?|mths?|months?|y|yrs?|years?)\.?", re.I)
 _A_YEAR = {"d": 365.0, "w": 365.0 / 7.0, "m": 12.0, "y": 1.0}
+_TENOR_HEADERS = ("tenor", "maturity", "term")
+_MOST_STACKED_CELLS = 20_000_000
 
 
 def tenor_years(text: str) -> float | None:
@@ -16,7 +20,16 @@ def tenor_years(text: str) -> float | None:
     return float(found[1]) / _A_YEAR[found[2][0].lower()] if found else None
 
 
-def with_tenors_in_years(cells: pl.Series) -> pl.Series:
+def is_long(cells: pl.DataFrame) -> bool:
+    """Whether each row says its tenor. A header such as `1M` is then something else, like a month's change."""
+    return any(fold(header) in (*_TENOR_HEADERS, "maturitydate") for header in cells.columns)
+
+
+def with_tenors_in_years(cells: pl.DataFrame) -> pl.DataFrame:
+    return cells.with_columns(_in_years(series) for series in cells if fold(series.name) in _TENOR_HEADERS)
+
+
+def _in_years(cells: pl.Series) -> pl.Series:
     """The column as numbers if its tenors are all written with a unit, and as text if only some are."""
     text = as_text(cells)
     years = {cell: tenor_years(cell) for cell in text.drop_nulls().unique() if cell.strip()}
@@ -32,6 +45,8 @@ def with_tenors_in_years(cells: pl.Series) -> pl.Series:
 def stacked(cells: pl.DataFrame, years: Mapping[str, float], tenor: str, value: str) -> pl.DataFrame:
     """A row for each cell under one of the headers of `years`. Those of one line stay together."""
     others = cells.select(series for series in cells if series.name not in (*years, tenor, value))
+    if len(cells) * len(years) * (others.width + 2) > _MOST_STACKED_CELLS:
+        raise TooLarge("With a row for each tenor the table is too large. Send fewer rows, or fewer other columns.")
     is_typed = all(cells[header].dtype.is_numeric() or cells[header].dtype == pl.Null for header in years)
     parts = []
     for header, term in years.items():
