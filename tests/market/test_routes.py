@@ -1,7 +1,9 @@
 """`cds/convert`, `bonds/spread` and `options/implied-vol` over HTTP: desks' files, bad input, and what they feed."""
 
+import io
 from pathlib import Path
 
+import polars as pl
 import pytest
 import QuantLib as ql
 
@@ -131,3 +133,21 @@ def test_a_curve_in_the_query_is_the_curve_in_the_body(client):
     single = client.post("/v1/cds/convert", json={**CDS, **ON_CURVE}).json()
     (row,) = client.post("/v1/cds/convert/batch?zero_curve=1:0.03,2:0.04", json=[{**CDS, "rate": None}]).json()
     assert row["upfront"] == single["upfront"]
+
+
+def test_a_bonds_answer_feeds_the_score_as_it_is(client):
+    firm = {"equity": 5000, "equity_vol": 0.4, "debt": 4000}
+    table = pl.DataFrame([{**BOND, **firm}]).write_csv()
+    answer = client.post("/v1/bonds/spread/batch", content=table, headers={"Accept": "text/csv"}).content
+    (bond,) = pl.read_csv(io.BytesIO(answer)).to_dicts()
+    (fed,) = client.post("/v1/credit/score/batch", content=answer).json()
+    by_name = {**firm, "rate": 0.04, "maturity": 1826 / 365, "market_spread_bp": bond["z_spread_bp"]}
+    assert fed["spread_gap_bp"] == client.post("/v1/credit/score", json=by_name).json()["spread_gap_bp"] > 0
+
+
+def test_a_converted_upfront_feeds_the_score_as_it_is(client):
+    firm = {"equity": 5000, "equity_vol": 0.4, "debt": 4000}
+    table = pl.DataFrame([{"trade_date": "2026-03-02", "upfront": 0.08, "rate": 0.04, **firm}]).write_csv()
+    answer = client.post("/v1/cds/convert/batch", content=table, headers={"Accept": "text/csv"}).content
+    (fed,) = client.post("/v1/credit/score/batch", content=answer).json()
+    assert fed["cds_gap_bp"] + fed["fair_cds_bp"] == pytest.approx(pl.read_csv(answer)["quoted_spread_bp"][0])
