@@ -141,8 +141,9 @@ def test_a_bonds_answer_feeds_the_score_as_it_is(client):
     answer = client.post("/v1/bonds/spread/batch", content=table, headers={"Accept": "text/csv"}).content
     (bond,) = pl.read_csv(io.BytesIO(answer)).to_dicts()
     (fed,) = client.post("/v1/credit/score/batch", content=answer).json()
-    by_name = {**firm, "rate": 0.04, "maturity": 1826 / 365, "market_spread_bp": bond["z_spread_bp"]}
-    assert fed["spread_gap_bp"] == client.post("/v1/credit/score", json=by_name).json()["spread_gap_bp"] > 0
+    by_name = {**firm, "rate": 0.04, "maturity": 1826 / 365}
+    fair = client.post("/v1/credit/score", json=by_name).json()["fair_spread_bp"]
+    assert fed["spread_gap_bp"] == pytest.approx(bond["z_spread_bp"] - fair)
 
 
 def test_a_converted_upfront_feeds_the_score_as_it_is(client):
