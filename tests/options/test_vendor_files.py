@@ -121,6 +121,7 @@ def test_a_surface_in_percent_or_too_narrow(post):
     assert "percent=implied_vol" in post(in_percent)["detail"]
     assert vols(post(in_percent, percent="implied_vol")) == pytest.approx((0.4, 0.409))
     assert post(table("surface_by_delta").filter(pl.col("delta") < -25))["code"] == "too_few_quotes"
+    assert "columns=implied_vol:HEADER" in post(table("surface_by_delta").rename({"impl_volatility": "s"}))["detail"]
 
 
 def test_flat_tables(client):

@@ -48,7 +48,9 @@ def quote_date_of(table: Table, quotes: pl.DataFrame, warnings: list[Notice]) ->
         message = f"The file is dated {stated}, a {stated:%A}, so its quotes are taken to be those of Friday, {day}."
     else:
         dated = dated_title(table.title_lines)
-        fault = f"The date in '{dated}' was not understood" if dated else "The file does not say when it was quoted"
+        fault = "The file does not say when it was quoted"
+        if dated:
+            fault = f"The date in '{dated}' was not understood, reads two ways, or is one of several"
         raise InvalidInput(f"{fault}. Add quote_date=YYYY-MM-DD.", field="quote_date")
     warnings.append(Notice(code="quote_date_assumed", message=f"{message} Set quote_date to be sure."))
     return day

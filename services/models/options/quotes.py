@@ -126,6 +126,8 @@ def _contracts(table: Table, chosen: ChainOptions) -> pl.DataFrame:
     if by_delta := is_surface(quotes):
         quotes = quotes.with_columns(pl.col("type").fill_null(pl.when(pl.col("delta") < 0).then(pl.lit("put"))))
     else:
+        if table.has("delta") and table.has("days"):  # a surface, if it has no strikes
+            _require(table, quotes, "implied_vol", "strike")
         _require(table, quotes, "strike")
     _require(table, quotes, "type")
     _require(table, quotes, "expiry", "option_expiry")
