@@ -12,6 +12,7 @@ from services.tables import JOB_LIMITS, Format, negotiate
 from services.tables.json_columns import as_columns
 
 OTHER_COLUMNS = "other_columns"  # a row's object of the caller's own columns, which keep their headers
+_NESTED = {dict, list}
 
 
 def answer_format(analysis: Analysis, accept: str | None) -> Format:
@@ -36,15 +37,18 @@ def flat_table(analysis: Analysis, answer: bytes) -> pl.DataFrame:
 
 def _flat_row(row: Mapping[str, Any], shared_warnings: list[dict[str, str]]) -> dict[str, Any]:
     warnings = [*(row.get("warnings") or ()), *shared_warnings]
-    messages = [row.get("message"), *(warning["message"] for warning in warnings)]
-    cells = dict(_cells({name: value for name, value in row.items() if name not in ("warnings", OTHER_COLUMNS)}))
-    cells |= {
-        "status": row.get("status", "ok"),
-        "message": " ".join(filter(None, messages)) or None,
-        "warning_codes": " ".join(sorted({warning["code"] for warning in warnings})) or None,
-    }
-    others = row.get(OTHER_COLUMNS) or {}
-    return {f"input_{name}" if name in cells else name: value for name, value in others.items()} | cells
+    cells = dict(row)
+    cells.pop("warnings", None)
+    others = cells.pop(OTHER_COLUMNS, None) or {}
+    if not _NESTED.isdisjoint(map(type, cells.values())):  # a path has many rows, and they are flat already
+        cells = dict(_cells(cells))
+    messages = [row.get("message"), *[warning["message"] for warning in warnings]]
+    cells["status"] = row.get("status", "ok")
+    cells["message"] = " ".join(filter(None, messages)) or None
+    cells["warning_codes"] = " ".join(sorted({warning["code"] for warning in warnings})) or None
+    if not cells.keys().isdisjoint(others):
+        others = {f"input_{name}" if name in cells else name: value for name, value in others.items()}
+    return {**others, **cells}
 
 
 def _cells(row: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

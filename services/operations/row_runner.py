@@ -1,6 +1,7 @@
 """Runs a row calculation on one request or on a table, with the same checks in the same order."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -69,7 +70,10 @@ def raise_first(checks: Iterable[Check], columns: Columns) -> None:
 def calculate_table(calculation: RowCalculation, table: Table) -> pl.DataFrame:
     """The table's own columns, the outputs, `status`, `message` and `warning_codes`."""
     of_reading = (warning.as_check(len(table)) for warning in table.warnings)
-    results = calculate_columns(calculation, table, total_warning(table), *comma_warnings(table), *of_reading)
+    total = total_warning(table)
+    if (totals := total.when({})).any():
+        calculation = replace(calculation, warnings=[_unless_summed(check, totals) for check in calculation.warnings])
+    results = calculate_columns(calculation, table, total, *comma_warnings(table), *of_reading)
     own = []
     for series in table.sent:
         if series.name not in results.columns:
@@ -83,6 +87,11 @@ def calculate_table(calculation: RowCalculation, table: Table) -> pl.DataFrame:
                 name = f"input_{name}"
             own.append(series.alias(name))
     return pl.DataFrame([*own, *results])
+
+
+def _unless_summed(check: Check, totals: Mask) -> Check:
+    """A sum of rates is high because it is a sum, and is no percentage."""
+    return replace(check, when=lambda c: check.when(c) & ~totals) if "percent=" in check.message else check
 
 
 def calculate_columns(calculation: RowCalculation, table: Table, *more_warnings: Check) -> pl.DataFrame:

@@ -1,6 +1,7 @@
 """Units of money as headers and cells state them: `Debt ($000)`, `market_cap_usd_m`, `1.2bn`."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -33,7 +34,11 @@ class MoneyUnit:
 
 @lru_cache(4096)
 def stated_unit(header: str) -> MoneyUnit | None:
-    text = re.sub(r"['’]|(?<=0),(?=0)", "", " ".join(header[-200:].lower().replace("_", " ").split()))
+    text = re.sub(
+        r"['’]|(?<=0),(?=0)",
+        "",
+        " ".join(unicodedata.normalize("NFKC", header[-200:]).lower().replace("_", " ").split()),
+    )
     if not (found := _UNIT.search(text)):
         return None
     currency, size = found["before"] or found["after"], found["size"] or ""

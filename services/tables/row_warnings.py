@@ -48,7 +48,8 @@ def unread_columns(
             continue
         for cells in (cells for cells in others if stem(cells.name) in likes):
             text, header = as_text(cells), cells.name[:60]
-            agrees = text.cast(inputs[name].dtype, strict=False) == inputs[name]
+            used = inputs[name]
+            agrees = text.cast(pl.Float64, strict=False) == used if column.is_numeric else text == as_text(used)
             message = f"Column {header} was not used. If it holds {name}, add columns={name}:{header}; "
             rows = ~is_missing(text) & ~agrees.fill_null(False)
             yield from warning_where(rows, "column_not_used", f"{message}if not, add ignore={header}.")

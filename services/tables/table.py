@@ -76,9 +76,9 @@ class Table:
         faults = self.faults if rows is None else self.faults.filter(pl.Series(rows[self.faults["row"].to_numpy()]))
         if len(faults):
             first = faults.head(MAX_ERRORS)
-            numbered = first.with_columns(row=self.row_numbers(first["row"])).iter_rows()
+            numbered = first.with_columns(row=self.row_numbers(first["row"])).unique(maintain_order=True).iter_rows()
             errors = [FieldError(field=name, message=message, row=row) for row, name, message in numbered]
-            raise InvalidInput.listing(errors, len(faults))
+            raise InvalidInput.listing(errors, len(errors) + len(faults) - len(first))
 
     def refuse(self, rows: NDArray[np.bool_] | pl.Series, field: str, message: str) -> None:
         """Refuse the table, listing the rows, if any of `rows` is true."""

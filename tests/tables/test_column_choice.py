@@ -100,8 +100,8 @@ def test_a_schema_may_rank_its_synonyms():
 
 
 def test_a_total_is_called_a_total(client):
-    rows = batch(client, "name,equity,equity_vol,debt\nAster,1,35,1\nTotal,30,12.5,40")
-    assert [("percentage" in row["message"], "total" in row["message"]) for row in rows] == [(1, 0), (0, 1)]
+    rows = batch(client, "name,equity,equity_vol,debt\nAster,1,35,1\nTotal,30,12.5,40\nSubtotal,30,4.5,40")
+    assert [("percentage" in row["message"], "total" in row["message"]) for row in rows] == [(1, 0), (0, 1), (0, 1)]
     body = field("history_with_cds").rstrip() + "\nTotal,41000,36000,9000"
     assert "labelled as a total" in series(client, body, 422)["detail"]
 

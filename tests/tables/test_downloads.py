@@ -172,6 +172,15 @@ def test_wide_says_what_the_columns_hold(client):
     assert batch(client, field("horizon_column"), 422, wide="equity")["errors"][0]["field"] == "wide"
 
 
+def test_remarks_are_no_firm_but_a_ticker_with_no_prices_is(client):
+    table = frame("wide_prices").assign(BRCH=None, Remarks="checked").to_csv(index=False)
+    answer = series(client, table, debt=900, shares=50)
+    assert ([firm["status"] for firm in answer["firms"]], answer["ignored_columns"]) == (
+        ["ok", "too_few_observations"],
+        ["Remarks"],
+    )
+
+
 def test_a_bad_cell_is_reported_in_the_files_own_row(client):
     answer = series(client, field("wide_prices").replace("59.84", "#REF!"), **PRICES["wide_prices"])
     assert [firm["status"] for firm in answer["firms"]] == ["ok", "invalid_input"]

@@ -37,6 +37,7 @@ def test_units_in_headers_are_converted_once(client, query):
         ("Equity (in millions of dollars),Debt\n1200,900", (1200, 900, 1e6)),
         ("Equity (Mio. EUR),Debt [TEUR]\n1200,900000", (1200, 900, None)),
         ("Equity (₹ crore),Debt (INR lakh)\n1200,90000", (1200, 900, None)),
+        ("Equity（$m）,Debt（$k）\n1200,900000", (1200, 900, 1e6)),
         ("Equity (m),Debt (000s)\n1200,900000", (1200, 900, None)),
         ("equity,debt\n$1.2B,900M", (1.2e9, 9e8, None)),
         ('Equity ($m),Debt\n1.2bn,"900,000.0 K"', (1200, 900, 1e6)),

@@ -14,7 +14,7 @@ from services.models.series.warnings import firm_warnings, table_warnings
 from services.operations.declarations import Document, TableAnalysis
 from services.operations.flat_tables import OTHER_COLUMNS
 from services.tables import Table
-from services.tables.raw_cells import MIXED, as_text
+from services.tables.raw_cells import as_text
 
 _MAX_PATH_ROWS = 2_000_000  # about a gigabyte of JSON
 _MAX_DIRECT_PATH_ROWS = 500_000
@@ -94,7 +94,9 @@ def _other_columns(table: Table, rows: pl.Series) -> pl.Expr:
     """Those that a point does not show already. A study needs the terms, such as maturity, as well."""
     terms = [table.frame[name] for name in _TERMS if name in table.headers]
     own = [table.sent[header] for header in table.passed_through if header not in (term.name for term in terms)]
-    plain = [as_text(cells) if cells.dtype in (MIXED, pl.Binary) else cells for cells in (*own, *terms)]
+    plain = [
+        as_text(cells) if cells.dtype.is_nested() or cells.dtype == pl.Binary else cells for cells in (*own, *terms)
+    ]
     return pl.lit(pl.DataFrame(plain)[rows].to_struct()) if plain else pl.lit(None, pl.Boolean)
 
 

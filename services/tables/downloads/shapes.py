@@ -50,9 +50,10 @@ def unstack(cells: pl.DataFrame, reading: Reading) -> pl.DataFrame | None:
     if not _has_close([upper for upper, _ in pairs.values()]):
         pairs = {header: (lower, upper) for header, (upper, lower) in pairs.items()}
     dates = [header for header in headers if header not in pairs]
-    if not dates or not _has_close([name for name, _ in pairs.values()]):
+    firms = {firm for name, firm in pairs.values() if _has_close([name])}  # a column of remarks is no firm
+    if not (dates and firms):
         return None
-    return _by_firm(cells, dates[0], pairs)
+    return _by_firm(cells, dates[0], {header: pair for header, pair in pairs.items() if pair[1] in firms})
 
 
 def firm_columns(cells: pl.DataFrame, reading: Reading) -> pl.DataFrame | None:
@@ -65,7 +66,10 @@ def firm_columns(cells: pl.DataFrame, reading: Reading) -> pl.DataFrame | None:
     others = [header for header in headers if not (are_all_firms and header in tickers)]
     read = reading.match(others, partial=True)
     firms = [h for h in headers if h not in read.values() and not reading.ignores(h) and not _MADE_UP.fullmatch(h)]
-    if wanted is None and (read.keys() != {"date"} or not _are_firms(firms, read["date"], reading)):
+    if wanted is None and read.keys() != {"date"}:
+        return None
+    firms = [header for header in firms if not _is_remarks(cells[header])]
+    if wanted is None and not _are_firms(firms, read["date"], reading):
         return None
     if "date" not in read or not firms or read.keys() & {"firm_id", wanted}:
         raise InvalidInput("wide needs a column of dates, and a column for each firm under its id.", field="wide")
@@ -120,7 +124,7 @@ def _transposed(cells: pl.DataFrame, item: str, dates: Mapping[str, str]) -> pl.
 def _by_firm(
     cells: pl.DataFrame, date: str, pairs: Mapping[str, tuple[str, str]], shared: Sequence[str] = ()
 ) -> pl.DataFrame:
-    """`pairs` has the field and the firm of each header. A firm has no row on a date without figures."""
+    """`pairs` has the field and the firm of each header. A firm keeps its dates with figures, and at least one."""
     columns: dict[str, dict[str, pl.Series]] = {}
     for header, (name, firm) in pairs.items():
         own = columns.setdefault(firm, {})
@@ -129,13 +133,17 @@ def _by_firm(
         own[name] = _text(cells[header]).alias(name)
     common = cells.select(pl.col(date).alias(DATE), *shared, *[ROW_FAULT] * (ROW_FAULT in cells))
     common = common.with_row_index(SOURCE_ROW)
-    firms = [
-        common.with_columns(pl.lit(firm).alias(FIRM), *own.values()).filter(
-            pl.any_horizontal(series.is_not_null() for series in own.values())
-        )
-        for firm, own in columns.items()
-    ]
+    firms = []
+    for firm, own in columns.items():
+        rows = common.with_columns(pl.lit(firm).alias(FIRM), *own.values())
+        filled = rows.filter(pl.any_horizontal(series.is_not_null() for series in own.values()))
+        firms.append(filled if len(filled) else rows.head(1))
     return pl.concat(firms, how="diagonal", rechunk=True)
+
+
+def _is_remarks(cells: pl.Series) -> bool:
+    words = _text(cells.drop_nulls().head(100)).drop_nulls()
+    return bool(len(words)) and bool(words.str.contains(r"^\s*\pL[^\d]*$").all())
 
 
 def _are_firms(headers: Sequence[str], date: str, reading: Reading) -> bool:
