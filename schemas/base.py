@@ -1,5 +1,6 @@
 """What every schema is made of."""
 
+from collections.abc import Mapping
 from enum import StrEnum
 from typing import Annotated, Any
 
@@ -23,6 +24,7 @@ def quantity(
     synonyms: tuple[str, ...] = (),
     prefer: tuple[str, ...] = (),
     resembles: tuple[str, ...] = (),
+    follows_from: Mapping[str, str] | None = None,
     instead_of: tuple[str, ...] = (),
     in_money_unit: bool = False,
     **bounds: Any,
@@ -31,6 +33,7 @@ def quantity(
 
     - `synonyms` are other headers for its column. Two that are both there are refused, unless `prefer` ranks one.
     - `resembles` are headers that may or may not mean it: such a column is not read, but is warned of.
+    - `follows_from` are headers of other figures that bear on it, each with how. These are warned of too.
     - `instead_of` are inputs that say the same another way. They give way to it, unless the caller names them.
     - `in_money_unit` marks a count, as of shares, whose header may state thousands or millions as money's does.
 
@@ -39,6 +42,7 @@ def quantity(
     extra = _extras(
         synonyms=synonyms, prefer=prefer, resembles=resembles, instead_of=instead_of, in_money_unit=in_money_unit
     )
+    extra |= {"x-follows-from": dict(follows_from)} if follows_from else {}
     return Field(description=f"{description} [{unit}]", json_schema_extra={"x-unit": unit.value, **extra}, **bounds)
 
 

@@ -75,7 +75,8 @@ Maturity = Annotated[
         gt=0,
         le=100,
         synonyms=("time_to_maturity", "maturity_years"),
-        resembles=("horizon", "time_horizon", "horizon_years", "tenor"),
+        resembles=("horizon", "time_horizon", "pd_horizon", "horizon_years", "tenor", "term", "years"),
+        follows_from={"maturity_date": "the years until that date"},
     ),
 ]
 AssetValue = Annotated[float, quantity(Unit.MONEY, "Market value of the firm's assets", gt=0, synonyms=("firm_value",))]
@@ -84,7 +85,15 @@ AssetVol = Annotated[
 ]
 Leverage = Annotated[float, quantity(Unit.FRACTION, "Face value of debt over asset value", gt=0, le=10)]
 PayoutRate = Annotated[
-    float, quantity(Unit.PER_YEAR, "Payouts to all claimants over asset value", ge=-1, le=1, synonyms=("payout",))
+    float,
+    quantity(
+        Unit.PER_YEAR,
+        "Payouts to all claimants over asset value",
+        ge=-1,
+        le=1,
+        synonyms=("payout",),
+        follows_from=dict.fromkeys(("dividend_yield", "div_yield"), "dividends and interest over asset value"),
+    ),
 ]
 AssetRiskPremium = Annotated[
     float,
@@ -94,10 +103,19 @@ AssetRiskPremium = Annotated[
         ge=-1,
         le=1,
         synonyms=("risk_premium",),
+        follows_from=dict.fromkeys(("drift", "expected_return"), "the expected return on assets less the rate"),
     ),
 ]
 Recovery = Annotated[
-    float, quantity(Unit.FRACTION, "Share of face value paid in default", ge=0, le=1, synonyms=("recovery_rate",))
+    float,
+    quantity(
+        Unit.FRACTION,
+        "Share of face value paid in default",
+        ge=0,
+        le=1,
+        synonyms=("recovery_rate",),
+        follows_from=dict.fromkeys(("lgd", "loss_given_default"), "one less the loss"),
+    ),
 ]
 
 # Outputs carry no bounds: those of the inputs catch slips, and are no limit on what a model may imply.

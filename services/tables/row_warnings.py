@@ -43,19 +43,27 @@ def unread_columns(
     others: list[pl.Series], inputs: Mapping[str, pl.Series], headers: Mapping[str, str], reading: Reading
 ) -> Iterator[RowWarning]:
     """`others` are the columns that are no input, and that the caller has not set aside."""
+    stems = [(stem(cells.name), cells) for cells in others]
     for name, column in reading.columns.items():
-        if name in headers or not (likes := {fold(header) for header in column.schema.get("x-resembles", ())}):
+        if name in headers:
             continue
-        for cells in (cells for cells in others if stem(cells.name) in likes):
-            text, header = as_text(cells), cells.name[:60]
-            used = inputs[name]
-            agrees = text.cast(pl.Float64, strict=False) == used if column.is_numeric else text == as_text(used)
-            message = f"Column {header} was not used. If it holds {name}, add columns={name}:{header}; "
-            rows = ~is_missing(text) & ~agrees.fill_null(False)
-            yield from warning_where(rows, "column_not_used", f"{message}if not, add ignore={header}.")
+        for like in column.schema.get("x-resembles", ()):
+            for cells in (cells for written, cells in stems if written == fold(like)):
+                text, used = as_text(cells), inputs[name]
+                agrees = text.cast(pl.Float64, strict=False) == used if column.is_numeric else text == as_text(used)
+                advice = f"If it holds {name}, add columns={name}:{cells.name[:60]}"
+                yield from _not_used(text.set(agrees.fill_null(False), None), advice)
+        for source, how in () if name in reading.fills else column.schema.get("x-follows-from", {}).items():
+            for cells in (cells for written, cells in stems if written == fold(source)):
+                yield from _not_used(as_text(cells), f"If it should count, send {name}, which is {how}")
     currencies = [cells for cells in others if _CURRENCY_HEADER.search(fold(cells.name))]
     if len(currencies) > 1 and any(column.unit == Unit.MONEY for column in reading.columns.values()):
         for first, second, rows in differing_currencies(currencies):
             message = f"{first[:60]} and {second[:60]} name two currencies, but all money is taken to be in one. "
             advice = f"Convert the figures to one currency. If they are already, add ignore={second[:60]}."
             yield from warning_where(rows, "two_currencies", message + advice)
+
+
+def _not_used(text: pl.Series, advice: str) -> Iterator[RowWarning]:
+    message = f"Column {text.name[:60]} was not used. {advice}; if not, add ignore={text.name[:60]}."
+    return warning_where(~is_missing(text), "column_not_used", message)

@@ -86,6 +86,17 @@ def test_a_horizon_that_was_not_used_is_warned_of(client):
     assert batch(client, body, ignore="horizon")[0]["message"] is None
 
 
+@pytest.mark.parametrize(
+    ("header", "name"), [("LGD (%)", "recovery"), ("Drift", "asset_risk_premium"), ("Maturity Date", "maturity")]
+)
+def test_a_column_that_an_input_follows_from_is_not_offered_as_that_input(client, header, name):
+    body = f"equity,equity_vol,debt,{header}\n1200,0.55,900,0.6"
+    (row,) = batch(client, body)
+    assert (row["warning_codes"], "columns=" in row["message"]) == ("column_not_used", False)
+    assert f"send {name}" in row["message"]
+    assert batch(client, body, **{name: 0.2})[0]["message"] is None
+
+
 def test_ignore_must_name_a_column(client):
     assert batch(client, field("horizon_column"), 422, ignore="Horizn")["errors"][0]["field"] == "ignore"
 

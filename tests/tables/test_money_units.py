@@ -5,6 +5,7 @@ import pytest
 from schemas import fields as f
 from schemas.base import Inputs
 from services.tables import DIRECT_LIMITS, Reading, Upload, read_table
+from tests.jobs.polling import result
 from tests.tables.field_files import ASSET_VOL, PD, batch, codes, field, post, series
 
 
@@ -88,6 +89,13 @@ def test_headers_in_two_currencies_need_a_factor(client):
     assert "two_currencies" in batch(client, body, columns="debt:Debt (EUR bn)")[0]["warning_codes"]
     (row,) = batch(client, body, scale="debt:1200")
     assert (row["pd_risk_neutral"], row["message"]) == (PD, None)
+
+
+def test_a_job_converts_and_warns_as_a_direct_call_does(client):
+    body = "Market Cap ($m),Equity vol,Debt ($000),Horizon\n1200,55,900000,5\n1.2bn,55,900M,1"
+    job = post(client, "jobs/merton/calibrate", body, 202, rate=0.04, scale="equity_vol:0.01")
+    rows = result(client, job["id"]).json()
+    assert [(row["pd_risk_neutral"], row["warning_codes"]) for row in rows] == [(PD, "column_not_used"), (PD, None)]
 
 
 def test_a_column_with_no_unit_among_several_units_is_warned_of(client):

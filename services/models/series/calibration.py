@@ -27,7 +27,7 @@ _MESSAGES = {
     Status.CONSTANT_SERIES: "Equity does not move, or grows at one rate, so it shows no volatility.",
     Status.NON_POSITIVE_VALUE: "Equity or price is zero or less on some date. If the firm defaulted, end the series "
     "before that. If 0 marks a missing price, leave it blank; if a minus marks a midpoint, as in CRSP, "
-    "head the column PRC.",
+    "head the prices PRC.",
     Status.INVALID_INPUT: "Equity, debt or a return is beyond double precision. Use a larger money unit.",
     Status.OUT_OF_RANGE: "The answer is beyond double precision. Look for an extreme input, or mixed money units.",
     Status.NOT_CONVERGED: "The solver found no volatility that passes its check. Look for an extreme input.",
