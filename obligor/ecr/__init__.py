@@ -5,7 +5,7 @@ points, durations and times in years, and returns are decimals in excess of the 
 row, arguments broadcast against each other, and NaN in an optional one means "not given".
 """
 
-from obligor.ecr._attribution import Attribution, attribute, factor_covariance
+from obligor.ecr._attribution import Attribution, attribute, factor_covariance, leading_eigenvectors
 from obligor.ecr._betas import Alphas, Betas, betas
 from obligor.ecr._bond import BondTerms
 from obligor.ecr._curves import AlphaFit, fit_alphas
@@ -37,6 +37,7 @@ __all__ = [
     "density_grid",
     "factor_covariance",
     "fit_alphas",
+    "leading_eigenvectors",
     "portfolio_risk",
     "spread_distribution",
     "spread_level",

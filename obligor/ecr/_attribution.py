@@ -1,6 +1,6 @@
 """Bond returns split into their rate, equity, spread and residual parts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,6 +22,8 @@ class Attribution:
     factor_count: Indices
     # For each return, what is left by: rates at a beta of 1; those and spread factors; the two betas; the full model.
     model_residuals: Floats
+    # As `factor_move`, were the equity part left in the returns for the spread factors to explain.
+    factor_move_without_equity: Floats = field(default_factory=lambda: np.empty((0, 0)))
 
     def r_squared(self, rows: Indices | slice = slice(None)) -> list[float]:
         """Of the four models on some of the returns, about zero."""
@@ -63,7 +65,9 @@ def attribute(
     after_rates, after_betas = bond_return - government_return, bond_return - rate - equity
     move, spread = spread_factors(after_betas)
     residuals = np.array([after_rates, after_rates - spread_factors(after_rates)[1], after_betas, after_betas - spread])
-    return Attribution(rate, equity, spread, residuals[3], move.reshape(shape), count.reshape(shape), residuals)
+    without_equity = spread_factors(bond_return - rate)[0].reshape(shape)
+    moves = move.reshape(shape), count.reshape(shape)
+    return Attribution(rate, equity, spread, residuals[3], *moves, residuals, without_equity)
 
 
 def factor_covariance(moves: ArrayLike) -> Floats:
@@ -77,3 +81,14 @@ def factor_covariance(moves: ArrayLike) -> Floats:
     periods = np.where(seen.sum(axis=0) > 1, seen.sum(axis=0), np.nan)
     scaled = np.where(seen, moves - np.nansum(moves, axis=0) / periods, 0.0) / np.sqrt(periods - 1.0)
     return np.asarray(np.einsum("ti,tj->ij", scaled, scaled))
+
+
+def leading_eigenvectors(covariance: Floats, count: int) -> tuple[Floats, Floats]:
+    """Up to `count` of the largest eigenvalues that are not zero, and a row for each one's vector.
+
+    A vector has length 1, and the sign with which spreads widen on the whole.
+    """
+    values, vectors = np.linalg.eigh(covariance)
+    kept = np.flatnonzero(values > 1e-12 * values.max(initial=0.0))[::-1][:count]
+    rows = vectors.T[kept]
+    return values[kept], rows * np.where(rows.sum(axis=1, keepdims=True) < 0.0, -1.0, 1.0)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from obligor._jit import inline, jit
 from obligor._rows import Floats, is_positive
 from obligor._simd import exp, log
-from obligor.ecr._betas import BP, Alphas, is_curve, saturation
+from obligor.ecr._betas import BP, Alphas, floored, is_curve, saturation
 
 _SERIES_END = 0.1  # up to which four terms of Bernoulli's series are exact to rounding
 
@@ -32,6 +32,7 @@ class Bond(NamedTuple):
     alpha5: float
     alpha6: float
     alpha7: float
+    beta_floor: float
     maturity: float  # of the last payment; with no coupon, this is the duration at every spread
     coupon: float  # each payment, per unit of face value
     payments: float
@@ -39,31 +40,34 @@ class Bond(NamedTuple):
     rate: float
 
 
-def bond_inputs(oas_bp: ArrayLike, terms: BondTerms, alphas: Alphas) -> tuple[ArrayLike | None, ...]:
+def bond_inputs(
+    oas_bp: ArrayLike, terms: BondTerms, alphas: Alphas, beta_floor: ArrayLike | None
+) -> tuple[ArrayLike | None, ...]:
     """The start of a row, as `read_bond` takes it."""
-    return oas_bp, *terms, *alphas.filled()[3:]
+    return oas_bp, *terms, *alphas.filled()[3:], alphas.floor(beta_floor)
 
 
 @jit
 def read_bond(row: Floats) -> tuple[Bond, bool]:
-    """The bond in the first ten inputs of a row, and whether they are valid."""
-    oas_bp, duration, coupon, maturity, frequency, rate, a4, a5, a6, a7 = row[:10]
+    """The bond in the first eleven inputs of a row, and whether they are valid."""
+    oas_bp, duration, coupon, maturity, frequency, rate, a4, a5, a6, a7, floor = row[:11]
     spread = oas_bp * BP
+    valid = math.isfinite(spread) and 0.0 <= floor < math.inf
     is_fixed = math.isnan(coupon) or math.isnan(maturity)
     if is_fixed or coupon == 0.0:
         duration = duration if is_fixed else maturity
-        bond = Bond(spread, a4, a5, a6, a7, duration, 0.0, 1.0, 1.0, 0.0)
-        return bond, math.isfinite(spread) and is_positive(duration) and is_curve(a4, a5 + a7 * duration, a6)
+        bond = Bond(spread, a4, a5, a6, a7, floor, duration, 0.0, 1.0, 1.0, 0.0)
+        return bond, valid and is_positive(duration) and is_curve(a4, a5 + a7 * duration, a6)
     if math.isnan(rate):
         rate = frequency * math.log1p(coupon / frequency) - spread  # priced at par
     # Dates count back from maturity, and a coupon due within rounding error of today has been paid.
     payments = max(1.0, -((1e-9 - maturity * frequency) // 1.0))
-    bond = Bond(spread, a4, a5, a6, a7, maturity, coupon / frequency, payments, 1.0 / frequency, rate)
-    valid = is_positive(maturity) and is_positive(frequency) and 0.0 <= coupon < math.inf
+    bond = Bond(spread, a4, a5, a6, a7, floor, maturity, coupon / frequency, payments, 1.0 / frequency, rate)
+    valid = valid and is_positive(maturity) and is_positive(frequency) and 0.0 <= coupon < math.inf
     # Duration falls as the spread widens, so the speed is lowest at one end or the other.
     longest = duration_at(bond, min(spread, 0.0)) if a7 < 0.0 else maturity
     valid = valid and a5 >= 0.0 and is_curve(a4, a5 + a7 * longest, a6)
-    return bond, valid and math.isfinite(spread) and math.isfinite(rate)
+    return bond, valid and math.isfinite(rate)
 
 
 @jit
@@ -85,7 +89,14 @@ def log_price(bond: Bond, spread: float) -> float:
 def stiffness(bond: Bond, spread: float) -> float:
     """D / β: the fall in log equity that widens the spread by one unit."""
     duration = duration_at(bond, spread)
-    return duration / (bond.alpha4 * saturation((bond.alpha5 + bond.alpha7 * duration) * spread, bond.alpha6))
+    curve = bond.alpha4 * saturation((bond.alpha5 + bond.alpha7 * duration) * spread, bond.alpha6)
+    return duration / floored(curve, bond.beta_floor * duration, spread)
+
+
+@inline
+def power_at_zero(bond: Bond) -> float:
+    """Near a spread of zero the equity beta goes as this power of it. Under 1, equity can take the spread to zero."""
+    return bond.alpha6 if bond.beta_floor == 0.0 or (bond.alpha6 < 1.0 and bond.alpha4 > 0.0) else 1.0
 
 
 @inline
@@ -104,7 +115,9 @@ def stiffnesses(bond: Bond, spreads: Floats, out: Floats, scratch: Floats) -> No
     for j in range(count):
         scratch[j] = log(scratch[j])
     for j in range(count):
-        out[j] /= bond.alpha4 * exp(bond.alpha6 * scratch[j])
+        scratch[j] = bond.alpha4 * exp(bond.alpha6 * scratch[j])
+    for j in range(count):
+        out[j] /= floored(scratch[j], bond.beta_floor * out[j], spreads[j])
 
 
 @inline

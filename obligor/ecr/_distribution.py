@@ -13,7 +13,7 @@ from obligor._rows import Floats, Rows, Statuses, run_rows
 from obligor._simd import cdf_from_pdf, pdf
 from obligor._status import Status
 from obligor.ecr._betas import BP, BUILT_IN, Alphas
-from obligor.ecr._bond import Bond, BondTerms, bond_inputs, duration_at, read_bond
+from obligor.ecr._bond import Bond, BondTerms, bond_inputs, duration_at, power_at_zero, read_bond
 from obligor.ecr._path import (
     FALLS,
     FLOOR,
@@ -59,9 +59,10 @@ def spread_distribution(
     horizon: ArrayLike = 1.0,
     equity_drift: ArrayLike = 0.0,
     alphas: Alphas = BUILT_IN,
+    beta_floor: ArrayLike | None = None,
 ) -> SpreadDistribution:
     """The mean and quantiles of the spread. ln(1 + equity return) has mean (drift - σ²/2) h and variance σ² h."""
-    inputs = *bond_inputs(oas_bp, terms, alphas), *equity_fall(equity_vol, horizon, equity_drift)
+    inputs = *bond_inputs(oas_bp, terms, alphas, beta_floor), *equity_fall(equity_vol, horizon, equity_drift)
     return run_rows(_distribution_rows, SpreadDistribution, *inputs, chunk=512)
 
 
@@ -78,7 +79,7 @@ def _distribution_rows(rows: Floats, out: Floats, status: Statuses) -> None:
     work = np.empty(WORKSPACE)
     for i in range(len(rows)):
         bond, valid = read_bond(rows[i])
-        centre, width = rows[i, 10], rows[i, 11]
+        centre, width = rows[i, 11], rows[i, 12]
         if not (valid and math.isfinite(centre)):
             status[i] = Status.INVALID_INPUT
             continue
@@ -95,7 +96,7 @@ def _distribution_rows(rows: Floats, out: Floats, status: Statuses) -> None:
         for k in range(len(_SCORES)):
             if math.isnan(quantiles[k]):  # under the floor, or closer to today's spread than a step can be
                 quantiles[k] = spread_at(bond, centre + width * _SCORES[k], work)
-        if bond.alpha6 < 1.0:
+        if power_at_zero(bond) < 1.0:
             out[i, 8] = cdf((fall_to(bond, 0.0, work) - centre) / width)
         for k in range(8):
             out[i, k] /= BP
@@ -113,7 +114,8 @@ def _walk(
     """
     area = 0.0
     # A spread that a far tail of equity would send from next to nothing to the usual sizes needs that tail.
-    leap = max(1.0, bond.alpha4 * width / (bond.maturity * bond.spread)) if way > 0.0 else 1.0
+    highest_beta = max(bond.alpha4, bond.beta_floor * bond.maturity)
+    leap = max(1.0, highest_beta * width / (bond.maturity * bond.spread)) if way > 0.0 else 1.0
     tail = math.sqrt(_TAIL * _TAIL + 2.0 * math.log(leap))
     # Narrower than this, the distribution is a point as far as the mean can tell.
     least = 1e-13 * abs(centre)

@@ -34,9 +34,10 @@ def spread_level(
     horizon: ArrayLike = 1.0,
     equity_drift: ArrayLike = 0.0,
     alphas: Alphas = BUILT_IN,
+    beta_floor: ArrayLike | None = None,
 ) -> SpreadLevel:
     """The distribution of `spread_distribution` at a spread of `level_bp`, which is zero or more."""
-    inputs = *bond_inputs(oas_bp, terms, alphas), *equity_fall(equity_vol, horizon, equity_drift), level_bp
+    inputs = *bond_inputs(oas_bp, terms, alphas, beta_floor), *equity_fall(equity_vol, horizon, equity_drift), level_bp
     return run_rows(_level_rows, SpreadLevel, *inputs, chunk=512)
 
 
@@ -49,6 +50,7 @@ def density_grid(
     equity_drift: float = 0.0,
     alphas: Alphas = BUILT_IN,
     points: int = 201,
+    beta_floor: ArrayLike | None = None,
 ) -> Floats:
     """Spreads at which to draw one bond's density, over five standard deviations of equity each way.
 
@@ -56,7 +58,7 @@ def density_grid(
     """
     scores = np.linspace(-5.0, 5.0, points)
     centre, width = equity_fall(equity_vol, horizon, equity_drift)
-    spreads = after_fall(oas_bp, terms, centre + width * scores, alphas).shocked_oas_bp
+    spreads = after_fall(oas_bp, terms, centre + width * scores, alphas, beta_floor).shocked_oas_bp
     positive = spreads > FLOOR / BP
     logs, scores = np.log(spreads[positive]), scores[positive]
     if len(logs) < 2 or logs[-1] - logs[0] < 1e-9:
@@ -70,7 +72,7 @@ def _level_rows(rows: Floats, out: Floats, status: Statuses) -> None:
     work = np.empty(WORKSPACE)
     for i in range(len(rows)):
         bond, valid = read_bond(rows[i])
-        centre, width, level = rows[i, 10], rows[i, 11], rows[i, 12] * BP
+        centre, width, level = rows[i, 11], rows[i, 12], rows[i, 13] * BP
         if not (valid and math.isfinite(centre) and 0.0 <= level < math.inf):
             status[i] = Status.INVALID_INPUT
             continue

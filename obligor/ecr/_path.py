@@ -14,7 +14,8 @@ from numpy.polynomial import chebyshev, legendre
 from obligor._jit import jit
 from obligor._rows import Floats
 from obligor._simd import exp
-from obligor.ecr._bond import Bond, stiffness, stiffnesses
+from obligor.ecr._betas import FLOOR_KNEE
+from obligor.ecr._bond import Bond, power_at_zero, stiffness, stiffnesses
 
 ORDER = 16
 NODES, WEIGHTS = legendre.leggauss(ORDER)
@@ -113,7 +114,11 @@ def _fit(values: Floats, out: Floats) -> float:
 def length_for(bond: Bond, start: Point, rise: float) -> float:
     """A length of step that should pass the check and change w by `rise` at most, were D fixed."""
     x = min(700.0, (bond.alpha5 + bond.alpha7 * bond.maturity) * start.spread)
-    growth = 1.0 - bond.alpha6 * (x / math.expm1(x) if x > 1e-8 else 1.0)  # of ln(slope) with t
+    power = bond.alpha6 * (x / math.expm1(x) if x > 1e-8 else 1.0)
+    share = min(1.0, (bond.beta_floor * start.slope / (start.spread + FLOOR_KNEE)) ** 2)  # the floor's, of β squared
+    if share > 0.0:
+        power += share * (FLOOR_KNEE / (start.spread + FLOOR_KNEE) - power)
+    growth = 1.0 - power  # of ln(slope) with t
     limit = min(1.0, 3.0 / abs(growth))
     reach = rise / start.slope
     if abs(growth * reach) > 1e-8:
@@ -173,7 +178,7 @@ def spread_at(bond: Bond, target: float, work: Floats) -> float:
 
 @jit
 def _spread_under_floor(bond: Bond, spread: float, rise: float) -> float:
-    growth, reach = 1.0 - bond.alpha6, rise / (spread * stiffness(bond, spread))
+    growth, reach = 1.0 - power_at_zero(bond), rise / (spread * stiffness(bond, spread))
     if growth * reach <= -1.0:
         return 0.0  # with alpha6 < 1 a finite gain in equity takes the spread to zero
     return spread * math.exp(reach if growth == 0.0 else math.log1p(growth * reach) / growth)
@@ -190,7 +195,7 @@ def fall_to(bond: Bond, spread: float, work: Floats) -> float:
     last = max(spread, min(FLOOR, bond.spread))
     end, under_floor = math.log(last) - math.log(bond.spread), 0.0
     if spread < last:
-        growth, span = 1.0 - bond.alpha6, math.log(spread / last)
+        growth, span = 1.0 - power_at_zero(bond), math.log(spread / last)
         under_floor = last * stiffness(bond, last) * (span if growth == 0.0 else math.expm1(growth * span) / growth)
     for _ in range(MAX_STEPS):
         if abs(at.t - end) <= 2e-16 * abs(end):

@@ -23,16 +23,23 @@ class SpreadShock(Rows):
 
 
 def spread_shock(
-    oas_bp: ArrayLike, terms: BondTerms, equity_return: ArrayLike, *, alphas: Alphas = BUILT_IN
+    oas_bp: ArrayLike,
+    terms: BondTerms,
+    equity_return: ArrayLike,
+    *,
+    alphas: Alphas = BUILT_IN,
+    beta_floor: ArrayLike | None = None,
 ) -> SpreadShock:
     """The spread and the bond's simple return after a simple `equity_return`. A spread of zero or less stays put."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        return after_fall(oas_bp, terms, -np.log1p(np.asarray(equity_return, np.float64)), alphas)
+        return after_fall(oas_bp, terms, -np.log1p(np.asarray(equity_return, np.float64)), alphas, beta_floor)
 
 
-def after_fall(oas_bp: ArrayLike, terms: BondTerms, fall: ArrayLike, alphas: Alphas) -> SpreadShock:
+def after_fall(
+    oas_bp: ArrayLike, terms: BondTerms, fall: ArrayLike, alphas: Alphas, beta_floor: ArrayLike | None
+) -> SpreadShock:
     """The same, by the fall in log equity, which keeps its digits where nearly all is lost."""
-    return run_rows(_shock_rows, SpreadShock, *bond_inputs(oas_bp, terms, alphas), fall, chunk=1024)
+    return run_rows(_shock_rows, SpreadShock, *bond_inputs(oas_bp, terms, alphas, beta_floor), fall, chunk=1024)
 
 
 @jit
@@ -40,7 +47,7 @@ def _shock_rows(rows: Floats, out: Floats, status: Statuses) -> None:
     work = np.empty(WORKSPACE)
     for i in range(len(rows)):
         bond, valid = read_bond(rows[i])
-        fall = rows[i, 10]
+        fall = rows[i, 11]
         if not (valid and math.isfinite(fall)):
             status[i] = Status.INVALID_INPUT
             continue

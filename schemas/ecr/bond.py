@@ -38,6 +38,15 @@ class AlphaInputs(Inputs):
             Unit.NUMBER, "What a year of duration adds to alpha5; 0 if only alpha4 to alpha6 are given", ge=-1e4, le=1e4
         ),
     ] = None
+    beta_floor: Annotated[
+        _Alpha,
+        quantity(
+            Unit.NUMBER,
+            "The equity beta of a tight bond, per year of duration; 0 if any of alpha4 to alpha7 is given",
+            ge=0,
+            le=0.1,
+        ),
+    ] = None
 
 
 class _Spread(Inputs):

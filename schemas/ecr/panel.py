@@ -7,6 +7,7 @@ from schemas import fields as f
 from schemas.base import COMMA_SEPARATED, Answer, Inputs, Options, Unit, label, quantity
 from schemas.ecr.bond import AlphaInputs, BetaEquity, BetaRate, Duration, OasBp
 from schemas.ecr.risk import BondId, Rating, Sector, SpreadDuration
+from schemas.named_columns import NamedColumnOptions, OtherColumns
 
 _Count = Annotated[int, label("The number of returns")]
 _RSquared = Annotated[
@@ -64,7 +65,7 @@ class EcrFitRow(_PanelRow):
 _Edge = Annotated[float, quantity(Unit.NUMBER, "An edge", ge=-1e4, le=1e6)]
 
 
-class EcrFitOptions(Options):
+class EcrFitOptions(NamedColumnOptions):
     oas_edges_bp: Annotated[
         list[_Edge] | None,
         COMMA_SEPARATED,
@@ -74,7 +75,8 @@ class EcrFitOptions(Options):
         list[str] | None,
         COMMA_SEPARATED,
         label(
-            "Split each bin by `duration`, `period`, `equity_sign`, `common_sign`, `specific_sign` or any column",
+            "Split each bin by `duration`, `period`, `equity_sign`, `common_sign`, `specific_sign` or any column; "
+            "or by a column's quartile within each month, as in `equity_vol_quartile`",
             max_length=3,
         ),
     ] = None
@@ -168,6 +170,7 @@ class EcrAttributionOptions(Options):
         float | None, quantity(Unit.NUMBER, "For the covariance; from the dates if left out, else 12", gt=0, le=1e5)
     ] = None
     include_returns: Annotated[bool, label("Give each return's parts")] = True
+    eigenvectors: Annotated[int, label("How many of the covariance's leading eigenvectors to give", ge=0, le=50)] = 3
     skip_invalid_rows: _Skip = False
 
 
@@ -187,6 +190,7 @@ class AttributedReturn(Answer):
     equity_part: _Part
     spread_part: _Part
     residual: _Part
+    other_columns: OtherColumns
 
 
 class FactorMove(Answer):
@@ -199,6 +203,17 @@ class FactorMove(Answer):
 class SpreadFactorModel(Answer):
     spread_factors: Annotated[list[str], label("Those with a move in two periods or more")]
     covariance: Annotated[list[list[float]], label("Of their moves as decimals, per year")]
+
+
+class Eigenvector(Answer):
+    volatility_bp: Annotated[float, quantity(Unit.BP, "The root of its eigenvalue: the yearly volatility along it")]
+    variance_share: Annotated[float, quantity(Unit.FRACTION, "Its share of the factors' total variance")]
+    loadings: Annotated[list[float], label("In the order of `factor_model.spread_factors`; their squares add up to 1")]
+
+
+class Eigenvectors(Answer):
+    with_equity: Annotated[list[Eigenvector], label("Of `factor_model.covariance`, from the largest down")]
+    without_equity: Annotated[list[Eigenvector], label("Of factors fitted to returns that keep their equity part")]
 
 
 class ModelComparison(Answer):
@@ -217,6 +232,7 @@ class EcrAttribution(Answer):
     r_squared_by_rating: Annotated[list[ModelComparison], label("From the tightest mean spread to the widest")]
     factor_returns: Annotated[list[FactorMove], label("By period, then by factor")]
     factor_model: Annotated[SpreadFactorModel, label("As ecr/portfolio-risk takes it")]
+    eigenvectors: Annotated[Eigenvectors, label("How much of the spreads' common movement is that of equity")]
     periods_per_year: Annotated[float, quantity(Unit.NUMBER, "What the covariance was annualised by")]
     returns: Annotated[list[AttributedReturn] | None, label("In the table's order")]
     skipped_rows: _Skipped

@@ -8,6 +8,7 @@ from pydantic.json_schema import SkipJsonSchema
 from schemas import fields as f
 from schemas.base import Answer, Inputs, Options, Unit, label, quantity
 from schemas.ecr.bond import AlphaInputs, BetaEquity, BetaRate, Duration, OasBp
+from schemas.named_columns import OtherColumns
 
 MAX_FACTORS = 1000
 BOND_IDS = ("isin", "cusip", "bond", "id")
@@ -138,6 +139,7 @@ class PositionRisk(Answer):
     marginal_volatility: Annotated[
         float | None, quantity(Unit.NUMBER, "Change of the volatility per unit of money added to the position")
     ]
+    other_columns: OtherColumns
 
 
 class EcrPortfolioRisk(Answer):

@@ -11,13 +11,26 @@ from scripts import fit_ecr_alphas
 
 def test_the_built_in_alphas_are_what_the_script_fits():
     for name, (alphas, _) in fit_ecr_alphas.fit_all().items():
-        assert getattr(_betas, name) == pytest.approx(tuple(alphas), rel=1e-3)
+        assert np.atleast_1d(getattr(_betas, name)) == pytest.approx(alphas, rel=1e-3)
 
 
 def test_the_built_in_equity_beta_is_within_four_hundredths_of_every_published_bin():
     table = fit_ecr_alphas.read("betas_by_oas.csv")  # Cheyette and Tomaich (2003), Table 1
     assert len(table) == 17
     assert ecr.betas(table["mean_oas_bp"]).beta_equity == pytest.approx(table["beta_equity"], abs=0.04)
+
+
+@pytest.mark.parametrize("duration", [None, 4, 5, 7])
+def test_the_built_in_equity_beta_is_within_a_factor_of_two_of_every_published_bin(duration):
+    table = fit_ecr_alphas.read("betas_by_oas.csv")  # Table 1
+    ratio = ecr.betas(table["mean_oas_bp"], duration).beta_equity / table["beta_equity"]
+    assert 0.5 < ratio.min() < ratio.max() < 2
+
+
+@pytest.mark.parametrize("given", [{"alpha4": 0.3703}, {"alpha7": 1.438}, {"alpha4": 0.3703, "alpha6": 2.727}])
+def test_a_call_with_an_equity_alpha_of_its_own_has_no_floor(given):
+    expected = 0.3703 * (1 - math.exp(-(13.4 + 5 * 1.438) * 0.004)) ** 2.727
+    assert ecr.betas(40, 5, alphas=ecr.Alphas(**given)).beta_equity == pytest.approx(expected, rel=1e-13)
 
 
 def test_the_built_in_rate_beta_follows_the_published_bins_of_investment_grade():
@@ -44,6 +57,7 @@ def test_each_row_takes_the_fit_that_suits_whether_it_has_a_duration():
     a4, a5, a6 = _betas.EQUITY_ALPHAS
     b4, b5, b6, b7 = _betas.EQUITY_ALPHAS_WITH_DURATION
     expected = [a4 * (1 - math.exp(-a5 * 0.04)) ** a6, b4 * (1 - math.exp(-(b5 + 3 * b7) * 0.04)) ** b6]
+    expected = np.hypot(expected, _betas.BETA_FLOOR * np.array([5.4, 3]) * 400 / 410)
     assert ecr.betas(400, [np.nan, 3.0]).beta_equity == pytest.approx(expected)
 
 

@@ -20,7 +20,9 @@ def test_the_alphas_shown_are_those_that_were_used(client, duration):
     answer = post(client, "betas", duration=duration)
     a4, a5, a6, a7 = (answer["inputs"][f"alpha{k}"] for k in (4, 5, 6, 7))
     assert (a7 == 0) == (duration is None)
-    assert answer["beta_equity"] == pytest.approx(a4 * (1 - math.exp(-(a5 + 5 * a7) * 0.045)) ** a6)
+    floor = answer["inputs"]["beta_floor"] * (duration or 5.4) * 450 / 460
+    assert answer["beta_equity"] == pytest.approx(math.hypot(a4 * (1 - math.exp(-(a5 + 5 * a7) * 0.045)) ** a6, floor))
+    assert client.post("/v1/ecr/betas", json=answer["inputs"]).json()["beta_equity"] == answer["beta_equity"]
 
 
 @pytest.mark.parametrize("oas_bp", [0, -15])

@@ -28,14 +28,14 @@ def price_and_duration(flows, bond_yield):
     return values.sum(), values @ times / values.sum()
 
 
-def ode_path(oas_bp, duration_at, curve, reach):
+def ode_path(oas_bp, duration_at, curve, reach, floor=0.0):
     """The spread in bp as a function of the fall in log equity, by Runge-Kutta on ds = β / D dw."""
     a4, a5, a6, a7 = curve
 
     def slope(_, spread):
         s = abs(spread[0])
         duration = duration_at(s)
-        return a4 * (-math.expm1(-(a5 + a7 * duration) * s)) ** a6 / duration
+        return math.hypot(a4 * (-math.expm1(-(a5 + a7 * duration) * s)) ** a6 / duration, floor * s / (s + 0.001))
 
     settings = {"method": "DOP853", "rtol": 1e-13, "atol": 1e-18, "dense_output": True}
     up, down = (integrate.solve_ivp(slope, (0, end), [oas_bp / 1e4], **settings).sol for end in (reach, -reach))
@@ -49,6 +49,35 @@ def assert_distribution(result, path, vol, horizon, drift):
     scores = np.linspace(-9, 9, 2401)
     mean = np.trapezoid(stats.norm.pdf(scores) * [path(centre + width * z) for z in scores], scores)
     assert result.mean_bp == pytest.approx(mean, rel=1e-9)
+
+
+@pytest.mark.parametrize(("oas_bp", "vol"), [(3, 0.3), (55, 0.4), (140, 1.2), (600, 0.6)])
+@pytest.mark.parametrize("coupon", [None, 0.05])
+def test_the_floor_matches_an_ode_solver(oas_bp, vol, coupon):
+    flows = cash_flows(coupon or 0, 6, 2)
+    path = ode_path(oas_bp, lambda s: price_and_duration(flows, 0.04 + s)[1], CURVE, 13, floor=0.002)
+    inputs, curve = (
+        (oas_bp, ecr.BondTerms(6, coupon, 6, 2, 0.04)),
+        {"alphas": equity_curve(*CURVE), "beta_floor": 0.002},
+    )
+    assert_distribution(ecr.spread_distribution(*inputs, vol, **curve), path, vol, 1, 0)
+    assert ecr.spread_shock(*inputs, -0.9, **curve).shocked_oas_bp == pytest.approx(path(math.log(10)), rel=1e-9)
+    assert ecr.spread_level(path(-0.5), *inputs, vol, **curve).equity_return == pytest.approx(math.expm1(0.5), rel=1e-8)
+
+
+def test_a_tight_spread_moves_about_as_far_as_the_published_beta_implies():
+    """Table 1 has 0.01 from 0 to 170 bp, so at a duration of 5 a 90% fall adds 0.01 / 5 × ln 10, or 46 bp."""
+    assert ecr.spread_shock(55, ecr.BondTerms(5), -0.9).shocked_oas_bp - 55 == pytest.approx(46, rel=0.25)
+
+
+def test_the_built_in_curve_has_a_distribution_over_extreme_inputs():
+    random = np.random.default_rng(2)
+    oas_bp, years, vol, horizon = (10 ** random.uniform(*ends, 3000) for ends in ((-6, 5), (-3, 2), (-3, 1), (-3, 2)))
+    result = ecr.spread_distribution(oas_bp, ecr.BondTerms(years), vol, horizon=horizon)
+    assert (result.status == Status.OK).all()
+    median = ecr.spread_shock(oas_bp, ecr.BondTerms(years), np.expm1(-np.minimum(vol**2 * horizon / 2, 5)))
+    mild = vol**2 * horizon < 10
+    assert result.p50_bp[mild] == pytest.approx(median.shocked_oas_bp[mild], rel=1e-8)
 
 
 def test_shocks_solve_the_integral_equation_over_extreme_inputs():

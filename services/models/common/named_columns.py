@@ -113,6 +113,11 @@ class NamedColumns:
         return table.frame[header]
 
 
+def quartile(values: pl.Expr) -> pl.Expr:
+    """`Q1` for the lowest quarter to `Q4`, by rank. Equal values stay together, at their mean rank."""
+    return pl.format("Q{}", (4 * (values.rank() - 0.5) / values.count()).floor().cast(pl.Int64) + 1)
+
+
 def other_columns(table: Table, shown: Iterable[str] = ()) -> pl.Series:
     """For a row of an answer that stands for a row of the table: the columns not read, and the labels not `shown`."""
     labels = {h for name, h in table.headers.items() if not table.columns[name].is_numeric and name not in shown}

@@ -11,6 +11,7 @@ from schemas.base import Notice
 from schemas.ecr.panel import AttributedReturn, EcrAttribution, EcrAttributionOptions, EcrAttributionRow
 from schemas.ecr.risk import MAX_FACTORS
 from services.inputs.errors import InvalidInput
+from services.models.common.named_columns import other_columns
 from services.models.ecr.example import example_panel
 from services.models.ecr.tables import (
     PERCENT_SLIP,
@@ -69,7 +70,8 @@ def _attribution(table: Table, options: EcrAttributionOptions) -> Document:
     held = np.nonzero(result.factor_count)
     moves: dict[str, Any] = {"count": result.factor_count[held], "move_bp": 1e4 * result.factor_move[held]}
     figures = {"beta_rate": beta_rate, "beta_equity": beta_equity} | {name: getattr(result, name) for name in _PARTS}
-    returns = frame.hstack(pl.DataFrame(figures)).select(list(AttributedReturn.model_fields))
+    others = other_columns(table, shown=("bond_id", "period")).filter(usable)
+    returns = frame.hstack(pl.DataFrame(figures)).with_columns(others).select(list(AttributedReturn.model_fields))
     return {
         "r_squared": _comparison(None, len(frame), result.r_squared()),
         "r_squared_by_rating": _by_rating(frame, result),
@@ -77,12 +79,26 @@ def _attribution(table: Table, options: EcrAttributionOptions) -> Document:
             {"period": periods.gather(held[0]), "spread_factor": factors.gather(held[1]), **moves}
         ),
         "factor_model": {"spread_factors": factors.filter(known).to_list(), "covariance": covariance[known][:, known]},
+        "eigenvectors": {
+            name: _eigenvectors(per_year * ecr.factor_covariance(moves[:, known]), options.eigenvectors)
+            for name, moves in (
+                ("with_equity", result.factor_move),
+                ("without_equity", result.factor_move_without_equity),
+            )
+        },
         "periods_per_year": per_year,
         "returns": returns if options.include_returns else None,
         "skipped_rows": len(table) - len(frame),
         "ignored_columns": table.passed_through,
         "warnings": warnings + _factor_warnings(moves["count"], moves["move_bp"], factors.filter(~known)),
     }
+
+
+def _eigenvectors(covariance: Floats, count: int) -> list[dict[str, Any]]:
+    return [
+        {"volatility_bp": 1e4 * value**0.5, "variance_share": value / np.trace(covariance), "loadings": vector}
+        for value, vector in zip(*ecr.leading_eigenvectors(covariance, count), strict=True)
+    ]
 
 
 def _periods_per_year(frame: pl.DataFrame, periods: pl.Series) -> tuple[float, list[Notice]]:
@@ -159,6 +175,7 @@ ATTRIBUTION = TableAnalysis(
     options=EcrAttributionOptions,
     answer=EcrAttribution,
     run=_attribution,
+    main_table=lambda answer: answer["returns"] or [answer["r_squared"], *answer["r_squared_by_rating"]],
     example=example_panel(),
     reshape=one_bond_id,
 )

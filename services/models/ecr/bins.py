@@ -11,6 +11,7 @@ from obligor._internal import Floats, Indices
 from schemas.ecr.panel import EcrFitOptions
 from services.inputs.checks import Mask
 from services.inputs.errors import InvalidInput
+from services.models.common.named_columns import NamedColumns, quartile
 from services.models.ecr.tables import encode
 from services.tables import Table
 from services.tables.reading import fold
@@ -35,13 +36,14 @@ def sort_into_bins(table: Table, usable: Mask, options: EcrFitOptions) -> tuple[
     for option, split in (("duration_edges", "duration"), ("period_edges", "period")):
         if getattr(options, option) and split not in names:
             raise InvalidInput(f"{option} has no effect without split_by={split}.", field=option)
-    splits = [_split(table, name, options) for name in names]
+    splits = [_split(table, usable, name, options) for name in names]
     group = np.zeros(len(place), np.int64)
     members = np.zeros(1, np.int64)  # a row of each group
     for labels, codes in splits:
         _, members, group = np.unique(group * len(labels) + codes[usable], return_index=True, return_inverse=True)
     if len(members) * len(spreads) > MAX_BINS:
-        detail = f"split_by makes {len(members):,} groups, and so over {MAX_BINS:,} bins. Use a coarser column."
+        detail = f"split_by makes {len(members):,} groups, and so over {MAX_BINS:,} bins. Use a coarser column"
+        detail += ", or for one of numbers its quartiles, as in split_by=equity_vol_quartile."
         raise InvalidInput(detail, field="split_by")
     keys = {name: labels.gather(codes[usable][members]) for name, (labels, codes) in zip(names, splits, strict=True)}
     groups = pl.DataFrame(keys).to_struct("group") if keys else pl.Series("group", [None])
@@ -49,7 +51,7 @@ def sort_into_bins(table: Table, usable: Mask, options: EcrFitOptions) -> tuple[
     return bins, group * len(spreads) + place - first
 
 
-def _split(table: Table, name: str, options: EcrFitOptions) -> tuple[pl.Series, Indices]:
+def _split(table: Table, usable: Mask, name: str, options: EcrFitOptions) -> tuple[pl.Series, Indices]:
     """The groups of one name in `split_by`, and each row's."""
 
     def needed(column: str) -> Floats:
@@ -70,7 +72,22 @@ def _split(table: Table, name: str, options: EcrFitOptions) -> tuple[pl.Series, 
         part = table.numbers("equity_return") if name == "equity_sign" else needed("equity_common_return")
         part = table.numbers("equity_return") - part if name == "specific_sign" else part
         return pl.Series(["negative", "positive"]), (part >= 0).astype(np.int64)
+    if column := quartile_column(table, name):
+        clock = table.frame["period"] if table.has("period") else table.frame["date"].dt.truncate("1mo")
+        if not table.has("period"):
+            needed("date")
+        values = NamedColumns(table, options, usable).variable(column, "split_by")
+        rows = pl.DataFrame({"value": values, "clock": clock}).filter(usable)
+        quartiles = pl.repeat(None, len(table), dtype=pl.String, eager=True)
+        found = rows.select(pl.when(pl.col("clock").is_not_null()).then(quartile(pl.col("value")).over("clock")))
+        return encode(quartiles.scatter(np.flatnonzero(usable), found.to_series()))
     return encode(read_labels(table, name, "split_by"))
+
+
+def quartile_column(table: Table, name: str) -> str | None:
+    """The `equity_vol` of `equity_vol_quartile`, unless the table has a column called just that."""
+    is_own = fold(name) in map(fold, table.sent.columns)
+    return name.removesuffix("_quartile") if name.endswith("_quartile") and not is_own else None
 
 
 def read_labels(table: Table, header: str, option: str) -> pl.Series:

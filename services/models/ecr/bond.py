@@ -14,15 +14,21 @@ from services.operations.declarations import RowCalculation, SingleExtras
 from services.operations.row_runner import raise_first
 
 ALPHAS = ecr.Alphas._fields
-_ALPHAS_USED = {name: itemgetter(f"used_{name}") for name in ALPHAS}
+_ALPHAS_USED = {name: itemgetter(f"used_{name}") for name in (*ALPHAS, "beta_floor")}
 
 
 def _alphas(c: Columns) -> ecr.Alphas:
     return ecr.Alphas(*(c[name] for name in ALPHAS))
 
 
+def curves(c: Columns) -> dict[str, Any]:
+    """The arguments that set the two curves."""
+    return {"alphas": _alphas(c), "beta_floor": c["beta_floor"]}
+
+
 def _used(c: Columns, has_duration: Mask | bool) -> Columns:
-    return {f"used_{name}": alpha for name, alpha in zip(ALPHAS, _alphas(c).filled(has_duration), strict=True)}
+    used = dict(zip(ALPHAS, _alphas(c).filled(has_duration), strict=True), beta_floor=_alphas(c).floor(c["beta_floor"]))
+    return {f"used_{name}": values for name, values in used.items()}
 
 
 def _terms(c: Columns) -> ecr.BondTerms:
@@ -30,15 +36,15 @@ def _terms(c: Columns) -> ecr.BondTerms:
 
 
 def _equity_risk(c: Columns) -> dict[str, Any]:
-    return {name: c[name] for name in ("equity_vol", "horizon", "equity_drift")} | {"alphas": _alphas(c)}
+    return {name: c[name] for name in ("equity_vol", "horizon", "equity_drift")} | curves(c)
 
 
 def _betas(c: Columns) -> Columns:
-    return {**vars(ecr.betas(c["oas_bp"], c["duration"], alphas=_alphas(c))), **_used(c, given(c["duration"]))}
+    return {**vars(ecr.betas(c["oas_bp"], c["duration"], **curves(c))), **_used(c, given(c["duration"]))}
 
 
 def _shock(c: Columns) -> Columns:
-    return {**vars(ecr.spread_shock(c["oas_bp"], _terms(c), c["equity_return"], alphas=_alphas(c))), **_used(c, True)}
+    return {**vars(ecr.spread_shock(c["oas_bp"], _terms(c), c["equity_return"], **curves(c))), **_used(c, True)}
 
 
 def _distribution(c: Columns) -> Columns:

@@ -1,5 +1,6 @@
 """Binned betas and alphas from a caller's panel of returns."""
 
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from schemas.base import Notice
 from schemas.ecr.panel import EcrBin, EcrFit, EcrFitOptions, EcrFitRow
 from services.inputs.checks import Columns
 from services.inputs.errors import TooLarge
-from services.models.ecr.bins import MAX_BINS, read_labels, sort_into_bins
+from services.models.ecr.bins import MAX_BINS, quartile_column, read_labels, sort_into_bins
 from services.models.ecr.bond import ALPHAS, SPREAD_WARNINGS
 from services.models.ecr.example import example_panel
 from services.models.ecr.tables import PERCENT_SLIP, RETURNS, encode, notices, usable_rows
@@ -59,7 +60,9 @@ def _fit(table: Table, options: EcrFitOptions) -> Document:
         sums = np.bincount(cell, np.broadcast_to(values, cell.shape), len(bins))
         columns[name] = sums / np.where(columns["count"] > 0, columns["count"], np.nan)
     groups = bins["group"].struct.unnest() if options.split_by else pl.DataFrame()
-    labels_used = {fold(name) for name in (*(options.split_by or ()), options.cluster_by or "")}
+    labels_used = {
+        fold(quartile_column(table, name) or name) for name in (*(options.split_by or ()), options.cluster_by or "")
+    }
     return {
         "alphas": dict(zip(ALPHAS, fit.alphas, strict=True)) if found else None,
         "alpha_standard_errors": dict(zip(ALPHAS, fit.standard_errors, strict=True)) if found else None,
@@ -143,6 +146,7 @@ FIT = TableAnalysis(
     options=EcrFitOptions,
     answer=EcrFit,
     run=_fit,
+    main_table=itemgetter("bins"),
     example=example_panel(),
     example_options={"oas_edges_bp": [0, 350, 7500]},
     limit_direct=_limit_direct,

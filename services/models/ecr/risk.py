@@ -12,6 +12,7 @@ from schemas.ecr.risk import EcrPortfolioRisk, EcrPosition, EcrRiskOptions
 from services.inputs.checks import Check
 from services.inputs.errors import InvalidInput
 from services.models.bonds.terms import HIGHEST_LIKELY_RATE_VOL
+from services.models.common.named_columns import other_columns
 from services.models.ecr import factors
 from services.models.ecr.tables import bond_betas, encode, notices, one_bond_id, usable_rows
 from services.operations.declarations import Document, TableAnalysis
@@ -76,6 +77,7 @@ def _portfolio_risk(table: Table, options: EcrRiskOptions) -> Document:
     figures |= {f"{source}_contribution": row for source, row in zip(ecr.RISK_SOURCES, risk.contribution, strict=True)}
     positions = table.frame.select("bond_id", "issuer", "market_value").with_row_index("row", 1)
     positions = positions.hstack(pl.DataFrame(figures | {"marginal_volatility": risk.marginal}))
+    positions = positions.with_columns(other_columns(table, shown=("bond_id", "issuer")))
     unloaded = {
         "rate": (np.bincount(rate.loadings.position, minlength=len(table)) == 0) & (table.numbers("duration") > 0),
         "equity": (np.bincount(equity.loadings.position, minlength=len(table)) == 0) & (beta_equity > 0),
@@ -132,6 +134,7 @@ PORTFOLIO_RISK = TableAnalysis(
     options=EcrRiskOptions,
     answer=EcrPortfolioRisk,
     run=_portfolio_risk,
+    main_table=lambda answer: answer["positions"] or answer["sources"],
     example=[dict(zip(_EXAMPLE_COLUMNS, row, strict=True)) for row in _EXAMPLE_ROWS],
     example_options={"rate_vol": 0.01, "equity_correlation": 0.3},
     reshape=one_bond_id,

@@ -11,7 +11,7 @@ from schemas.base import Notice
 from schemas.ecr.risk import BOND_IDS
 from services.inputs.checks import Check, Columns, Mask
 from services.inputs.errors import InvalidInput
-from services.models.ecr.bond import ALPHAS, BOND_WARNINGS, NO_EQUITY_CURVE
+from services.models.ecr.bond import ALPHAS, BOND_WARNINGS, NO_EQUITY_CURVE, curves
 from services.tables import Table
 from services.tables.reading import fold
 
@@ -48,8 +48,8 @@ def usable_rows(table: Table, needed: Iterable[str] = (), *, skip_invalid: bool 
 
 def bond_betas(table: Table, usable: Mask) -> tuple[Floats, Floats, list[Notice]]:
     """The rate and equity betas of the usable rows, under each one's alphas; and any warnings."""
-    c = {name: table.numbers(name) for name in ("oas_bp", "duration", *ALPHAS)}
-    betas = ecr.betas(c["oas_bp"], c["duration"], alphas=ecr.Alphas(*(c[name] for name in ALPHAS)))
+    c = {name: table.numbers(name) for name in ("oas_bp", "duration", *ALPHAS, "beta_floor")}
+    betas = ecr.betas(c["oas_bp"], c["duration"], **curves(c))
     table.refuse(usable & (betas.status != 0), "alpha5", NO_EQUITY_CURVE)
     return betas.beta_rate[usable], betas.beta_equity[usable], notices(BOND_WARNINGS, c, usable)
 

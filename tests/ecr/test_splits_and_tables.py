@@ -1,0 +1,72 @@
+"""The split by quartile, the eigenvectors, and the flat tables. The references are NumPy on the same rows."""
+
+import numpy as np
+import polars as pl
+import pytest
+
+CSV = {"Accept": "text/csv"}
+
+
+@pytest.fixture(scope="module")
+def panel():
+    """Equity moves together, volatility doubles after a year, and each month's most volatile quarter has beta 0.3."""
+    random, months, bonds = np.random.default_rng(4), 24, 40
+    month, place = np.repeat(np.arange(months), bonds), np.tile(np.arange(bonds), months)
+    equity, government = random.normal(0, 0.08, months)[month], random.normal(0, 0.01, months)[month]
+    equity = equity + random.normal(0, 0.03, len(month))
+    columns = {
+        "date": (np.datetime64("2020-01") + month).astype("M8[D]"),
+        "bond_id": place,
+        "sector": place % 4,
+        "desk": np.where(place % 2, "north", "south"),
+        "oas_bp": 500,
+        "duration": 5,
+        "Equity Vol": (0.2 + place / 100) * (1 + month // 12),
+        "government_return": government,
+        "equity_return": equity,
+        "bond_return": 0.4 * government + np.where(place >= 30, 0.3, 0.1) * equity,
+    }
+    return pl.DataFrame(columns)
+
+
+def test_quartiles_are_taken_within_each_month(client, panel):
+    response = client.post(
+        "/v1/ecr/fit?split_by=equity_vol_quartile&oas_edges_bp=0,900", content=panel.write_csv(), headers=CSV
+    )
+    bins = pl.read_csv(response.content)
+    assert bins.select("group_equity_vol_quartile", "count").rows() == [(f"Q{k}", 240) for k in (1, 2, 3, 4)]
+    assert bins["beta_equity"].to_list() == pytest.approx([0.1, 0.1, 0.1, 0.3])
+
+
+def test_the_eigenvectors_with_and_without_the_equity_term(client, panel):
+    answer = client.post("/v1/ecr/attribution?eigenvectors=2", content=panel.write_csv()).json()
+    parts = pl.DataFrame(answer["returns"]).drop("other_columns")
+    left = pl.col("bond_return") - pl.col("rate_part")
+    for name, unexplained in (("with_equity", left - pl.col("equity_part")), ("without_equity", left)):
+        moves = (
+            parts.group_by("period", "spread_factor").agg(move=-unexplained.mean() / 5).sort("period", "spread_factor")
+        )
+        values, vectors = np.linalg.eigh(12 * np.cov(moves["move"].to_numpy().reshape(24, 4).T))
+        first, second = answer["eigenvectors"][name]
+        assert [first["volatility_bp"], second["volatility_bp"]] == pytest.approx(1e4 * np.sqrt(values[[3, 2]]))
+        assert first["variance_share"] == pytest.approx(values[3] / values.sum())
+        assert abs(first["loadings"] @ vectors[:, 3]) == pytest.approx(1)
+    assert min(first["loadings"]) > 0
+
+
+def test_flat_returns_keep_the_callers_columns_row_by_row(client, panel):
+    table = panel.with_columns(pl.when(pl.col("bond_id") != 3).then("oas_bp"))
+    response = client.post("/v1/ecr/attribution?skip_invalid_rows=true", content=table.write_csv(), headers=CSV)
+    kept = ["date", "bond_id", "sector", "desk", "Equity Vol", "bond_return"]
+    assert pl.read_csv(response.content, try_parse_dates=True)[kept].equals(table.drop_nulls()[kept])
+
+
+def test_flat_positions_keep_the_callers_columns(client, panel):
+    book = panel[:5].with_columns(market_value=100)
+    rows = pl.read_csv(
+        client.post(
+            "/v1/ecr/portfolio-risk?rate_vol=0.01&equity_correlation=0.3", content=book.write_csv(), headers=CSV
+        ).content
+    )
+    assert rows["desk"].equals(book["desk"])
+    assert "contribution" in rows
