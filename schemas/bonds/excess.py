@@ -2,8 +2,11 @@ import datetime
 from typing import Annotated, Literal
 
 from schemas import fields as f
-from schemas.base import COMMA_SEPARATED, Answer, Inputs, Options, Unit, label, quantity
+from schemas.base import COMMA_SEPARATED, Answer, Inputs, Unit, label, quantity
 from schemas.bonds import fields as b
+from schemas.named_columns import Headers, NamedColumnOptions, OtherColumns
+from schemas.studies.common import RatingGroups
+from schemas.studies.regression import TERMS, Regression
 
 Horizon = Annotated[
     Literal["daily", "weekly", "monthly"],
@@ -91,7 +94,7 @@ class CdsMarketRow(_MarketRow):
     ask_bp: Annotated[float | None, quantity(Unit.BP, "Ask quote", gt=0, le=1e6)] = None
 
 
-class ExcessOptions(Options):
+class ExcessOptions(NamedColumnOptions):
     horizons: Annotated[
         list[Horizon], COMMA_SEPARATED, label("Which horizons to report", min_length=1, max_length=3)
     ] = [  # noqa: RUF012
@@ -113,6 +116,43 @@ class ExcessOptions(Options):
         bool, label("Where equity volatility is too low, use the asset volatility that comes nearest to it")
     ] = False
     treasury_maturity: b.TreasuryMaturity = 7.0
+    min_active_share: Annotated[
+        float,
+        quantity(
+            Unit.FRACTION,
+            "Leave out an instrument with a daily volatility in less than this share of its months; the paper has 0.75",
+            ge=0,
+            le=1,
+        ),
+    ] = 0.0
+    group_by: Annotated[
+        Headers | None,
+        label(
+            "Each splits the periods by itself: `year`, `rating`, `duration`, `maturity` or any column. If left out, "
+            "the first three, as far as the table has them",
+            max_length=10,
+        ),
+    ] = None
+    quartiles_by: Annotated[
+        Headers | None,
+        label(
+            "Figures of a period, `age`, or columns of numbers, by which to sort the instruments each year",
+            max_length=12,
+        ),
+    ] = None
+    regress_on: Annotated[
+        Headers | None, label(f"The same kinds of names, to regress the excess on. {TERMS}", max_length=20)
+    ] = None
+    rating_groups: RatingGroups = ["AAA", "AA", "A", "BBB", "BB", "B", "CCC/C", "D"]  # noqa: RUF012
+    duration_edges: Annotated[
+        list[Annotated[float, quantity(Unit.YEARS, "The longest duration of a group", gt=0, le=100)]],
+        COMMA_SEPARATED,
+        label("Where the groups of `duration` and of `maturity` end, in years", min_length=1, max_length=30),
+    ] = [2, 4, 6, 8]  # noqa: RUF012
+    flat: Annotated[
+        Literal["periods", "summary", "instruments", "groups", "through_time", "regressions"],
+        label("The part of the answer that `Accept` gives as a flat table"),
+    ] = "periods"
 
 
 class CdsExcessOptions(ExcessOptions):
@@ -143,6 +183,8 @@ class PeriodVolatility(Answer):
     firm_maturity: b.FirmMaturityOut | None
     payout_rate: b.PayoutRateOut | None
     maturity: Annotated[float | None, quantity(Unit.YEARS, "The instrument's mean time to maturity")]
+    duration: Annotated[float | None, quantity(Unit.YEARS, "Macaulay's, at the period's last price; null for a CDS")]
+    other_columns: OtherColumns
 
 
 class _Means(Answer):
@@ -159,7 +201,7 @@ class InstrumentExcess(_Means):
     instrument_id: InstrumentId | None
 
 
-class HorizonExcess(_Means):
+class _TestedMeans(_Means):
     standard_error: Annotated[float | None, quantity(Unit.PER_YEAR, "Of the mean excess, clustered")]
     t_statistic: Annotated[float | None, quantity(Unit.NUMBER, "The mean excess over its standard error")]
     clustered_by: Annotated[
@@ -167,13 +209,61 @@ class HorizonExcess(_Means):
         label("One way only with one firm or one period, or where the two-way variance is not positive"),
     ]
     clusters: Annotated[int, quantity(Unit.NUMBER, "The fewest clusters along a dimension used")]
+
+
+class HorizonExcess(_TestedMeans):
     left_out: Annotated[dict[str, int], label("How many instrument-periods have each other status")]
+    correlation_through_time: Annotated[
+        float | None, quantity(Unit.NUMBER, "Of the mean empirical and model volatilities in `through_time`")
+    ]
+
+
+_Vol = Annotated[float | None, quantity(Unit.PER_YEAR, "Of the volatility of this name in `periods`")]
+
+
+class CrossSection(Answer):
+    empirical_vol: _Vol
+    model_vol: _Vol
+    excess_vol: _Vol
+    equity_vol: _Vol
+    asset_vol: _Vol
+
+
+class GroupExcess(_TestedMeans):
+    by: Annotated[str, label("`all`, a name in `group_by`, or one in `quartiles_by` followed by `_quartile`")]
+    group: Annotated[str | None, label("Such as `2008`, `BBB`, `2-4y` or `Q1`, the lowest; null for those with none")]
+    mean_equity_vol: _Vol
+    mean_asset_vol: _Vol
+    mean_treasury_vol: Annotated[float | None, quantity(Unit.PER_YEAR, "Of the Treasury at `treasury_yield`")]
+    cross_section_median: Annotated[CrossSection, label("Each period's median, averaged over the periods")]
+    cross_section_sd: Annotated[CrossSection, label("Each period's standard deviation, averaged over the periods")]
+
+
+class PeriodMeans(_Means):
+    period: Annotated[str, label("As in 2024-03, 2024-Q1 or 2024")]
+    median_empirical_vol: _Vol
+    median_model_vol: _Vol
+
+
+class ExcessRegression(Regression):
+    horizon: Horizon
+    regression: Annotated[
+        Literal["time_series", "cross_section"],
+        label("On model_vol within instruments, clustered by period; or on `regress_on` within periods, by firm"),
+    ]
+    y: Annotated[str, label("The figure explained")]
+    status: Annotated[str, label("`ok`, or why there are no coefficients")]
+    message: Annotated[str | None, label("The same in words")]
+    warnings: f.Warnings
 
 
 class ExcessVolatility(Answer):
     summary: Annotated[list[HorizonExcess], label("One for each horizon")]
     instruments: Annotated[list[InstrumentExcess], label("One for each horizon and instrument")]
     periods: Annotated[list[PeriodVolatility], label("One for each horizon, instrument and period")]
+    groups: Annotated[list[GroupExcess], label("For each horizon, all periods that are `ok` and then each group")]
+    through_time: Annotated[list[PeriodMeans], label("One for each horizon and period, across the instruments")]
+    regressions: Annotated[list[ExcessRegression], label("One for each horizon, and a second with `regress_on`")]
     options: Annotated[ExcessOptions | CdsExcessOptions, label("The options, with defaults filled in")]
     ignored_columns: f.IgnoredColumns
     warnings: f.Warnings

@@ -8,12 +8,22 @@ from schemas import fields as f
 from schemas.base import Answer, Inputs, Unit, label, quantity
 from schemas.bonds.fields import CouponFrequency
 
+# Each from the best header to the worst. The last are those of bonds/spread, and suit a bond with no option.
+_SPREADS = ("oas_bp", "oas_bps", "option_adjusted_spread_bp", "z_spread_bp")
+_DURATIONS = (
+    "duration",
+    "effective_duration",
+    "option_adjusted_duration",
+    "oad",
+    "spread_duration",
+    "modified_duration",
+)
 OasBp = Annotated[
-    float,
-    quantity(Unit.BP, "Option-adjusted spread", ge=-1e4, le=1e6, synonyms=("oas_bps", "option_adjusted_spread_bp")),
+    float, quantity(Unit.BP, "Option-adjusted spread", ge=-1e4, le=1e6, synonyms=_SPREADS[1:], prefer=_SPREADS)
 ]
-_DURATIONS = ("effective_duration", "option_adjusted_duration", "oad")
-Duration = Annotated[float, quantity(Unit.YEARS, "The bond's duration", ge=0, le=100, synonyms=_DURATIONS)]
+Duration = Annotated[
+    float, quantity(Unit.YEARS, "The bond's duration", ge=0, le=100, synonyms=_DURATIONS[1:], prefer=_DURATIONS)
+]
 BetaRate = Annotated[
     float, quantity(Unit.NUMBER, "The bond's excess return per unit of a government bond's with the same cash flows")
 ]
@@ -58,7 +68,14 @@ class _Terms(Inputs):
     oas_bp: OasBp
     duration: Annotated[
         float | None,
-        quantity(Unit.YEARS, "Held fixed; not used with coupon and maturity", ge=1e-4, le=100, synonyms=_DURATIONS),
+        quantity(
+            Unit.YEARS,
+            "Held fixed; not used with coupon and maturity",
+            ge=1e-4,
+            le=100,
+            synonyms=_DURATIONS[1:],
+            prefer=_DURATIONS,
+        ),
     ] = None
     coupon: Annotated[
         float | None,

@@ -10,6 +10,12 @@ Period = Annotated[
     Literal["none", "year", "half_year", "quarter", "month"], label("The calendar periods to split dated rows into")
 ]
 Observations = Annotated[int, quantity(Unit.NUMBER, "Rows behind these figures")]
+RatingGroups = Annotated[
+    list[str],
+    COMMA_SEPARATED,
+    label("Each is a grade (`BBB`), a notch (`BBB-`, `Baa2`) or a span (`AAA/A`)", min_length=1, max_length=22),
+]
+MARKET_SPREADS = ("market_spread_bp", "actual_spread_bp", "cds_bp", "cds_spread_bp", "oas_bp", "z_spread_bp")
 MarketSpreadBp = Annotated[
     float,
     quantity(
@@ -17,7 +23,8 @@ MarketSpreadBp = Annotated[
         "The spread seen in the market",
         ge=-1e100,
         le=1e100,
-        synonyms=("actual_spread_bp", "cds_bp", "cds_spread_bp", "oas_bp"),
+        synonyms=MARKET_SPREADS[1:],
+        prefer=MARKET_SPREADS,
     ),
 ]
 
@@ -38,11 +45,7 @@ class Trade(RowWithStatus):
 
 
 class BucketOptions(Options):
-    rating_groups: Annotated[
-        list[str],
-        COMMA_SEPARATED,
-        label("Each is a grade (`BBB`), a notch (`BBB-`, `Baa2`) or a span (`AAA/A`)", min_length=1, max_length=22),
-    ] = ["AAA/AA", "A", "BBB", "BB", "B", "CCC/C", "D"]  # noqa: RUF012 (pydantic copies it)
+    rating_groups: RatingGroups = ["AAA/AA", "A", "BBB", "BB", "B", "CCC/C", "D"]  # noqa: RUF012 (pydantic copies it)
     maturity_edges: Annotated[
         list[Annotated[float, quantity(Unit.YEARS, "The longest maturity of a bucket", gt=0, le=100)]],
         COMMA_SEPARATED,

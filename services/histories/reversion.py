@@ -10,24 +10,35 @@ from schemas.histories import ReversionOptions
 from schemas.series import MeanReversionOptions
 from services.histories.history import read_history
 from services.inputs.errors import Conflict, InvalidInput
-from services.models.series.reversion import reversion_test
+from services.models.series.reversion import last_of_each, overlap_warnings, reversion_test
 
-_PERIODS = {"date": "1d", "week": "1w", "month": "1mo", "quarter": "1q", "year": "1y"}
-_VOLATILITIES = ("asset_vol", "equity_vol")
+VOLATILITIES = ("asset_vol", "equity_vol")
 
 
-def firm_reversion(database: Database, firm_id: str, options: ReversionOptions) -> dict[str, Any]:
-    """A `FirmReversion`. If neither volatility can be tested, raises the reason for the assets'."""
+def stored_volatilities(
+    database: Database, firm_id: str, options: ReversionOptions
+) -> tuple[int, pl.DataFrame, list[Notice]]:
+    """The calibration's id, the dates to test with both `VOLATILITIES`, and warnings on the results' age."""
     history = read_history(database, firm_id, options)
     if history.calibration is None:
         detail = f"{firm_id} has no results under {options.model}. POST its calibrations?model={options.model} first."
         raise Conflict(detail, code="not_calibrated")
-    rows = history.rows.with_columns(equity_vol=history.used_equity_vol).drop_nulls(_VOLATILITIES)
-    rows = rows.filter(pl.col("date").dt.truncate(_PERIODS[options.every]).is_last_distinct())
+    rows = history.rows.with_columns(equity_vol=history.used_equity_vol).drop_nulls(VOLATILITIES)
+    warnings = []
+    if history.rows["stale"].any():
+        warnings.append(Notice(code="stale", message="Observations have changed since. Calibrate the firm again."))
+    if (history.rows["status"] == "not_calibrated").any():
+        warnings.append(Notice(code="not_calibrated", message="Dates sent since the calibration are left out."))
+    return history.calibration.calibration_id, last_of_each(rows, options.every), warnings
+
+
+def firm_reversion(database: Database, firm_id: str, options: ReversionOptions) -> dict[str, Any]:
+    """A `FirmReversion`. If neither volatility can be tested, raises the reason for the assets'."""
+    calibration_id, rows, on_age = stored_volatilities(database, firm_id, options)
     test_options = MeanReversionOptions(**options.model_dump(include=set(MeanReversionOptions.model_fields)))
-    tests: dict[str, Any] = dict.fromkeys(_VOLATILITIES)
+    tests: dict[str, Any] = dict.fromkeys(VOLATILITIES)
     refusals = {}
-    for name in _VOLATILITIES:
+    for name in VOLATILITIES:
         try:
             tests[name] = reversion_test(rows.select("date", value=name), test_options)
         except InvalidInput as refusal:
@@ -35,22 +46,12 @@ def firm_reversion(database: Database, firm_id: str, options: ReversionOptions) 
     if len(refusals) == len(tests):
         raise refusals["asset_vol"]
     warnings = [Notice(code=error.code, message=f"{name}: {error.detail}") for name, error in refusals.items()]
-    if rows.select(pl.col("date").diff().dt.total_days().median()).item() < 25:
-        message = (
-            "Volatilities from trailing windows this close together share most of their returns, which makes them "
-            "look like random walks. Add every=month or every=year."
-        )
-        warnings.append(Notice(code="overlapping_windows", message=message))
-    if history.rows["stale"].any():
-        warnings.append(Notice(code="stale", message="Observations have changed since. Calibrate the firm again."))
-    if (history.rows["status"] == "not_calibrated").any():
-        warnings.append(Notice(code="not_calibrated", message="Dates sent since the calibration are left out."))
     return {
         "firm_id": firm_id,
         "model": options.model,
-        "calibration_id": history.calibration.calibration_id,
+        "calibration_id": calibration_id,
         "first_date": rows["date"][0],
         "last_date": rows["date"][-1],
         **tests,
-        "warnings": warnings,
+        "warnings": [*warnings, *overlap_warnings(rows["date"]), *on_age],
     }

@@ -4,6 +4,8 @@ import numpy as np
 import polars as pl
 import pytest
 
+from obligor import ecr
+
 CSV = {"Accept": "text/csv"}
 
 
@@ -70,3 +72,33 @@ def test_flat_positions_keep_the_callers_columns(client, panel):
     )
     assert rows["desk"].equals(book["desk"])
     assert "contribution" in rows
+
+
+def test_the_answer_of_bonds_spread_is_read_as_it_is(client):
+    bonds = (
+        "date,maturity_date,coupon,price,rating\n2026-03-02,2031-06-15,0.06,96,BBB\n2026-03-02,2040-01-15,0.05,70,B\n"
+    )
+    body = client.post("/v1/bonds/spread/batch?rate=0.04", content=bonds, headers=CSV).content
+    spreads = pl.read_csv(body)
+    for duration, route, options in (
+        ("spread_duration", "betas/batch", {}),
+        (
+            "modified_duration",
+            "portfolio-risk",
+            {"market_value": 1, "equity_vol": 0.4, "rate_vol": 0.01, "equity_correlation": 0},
+        ),
+    ):
+        rows = pl.read_csv(client.post(f"/v1/ecr/{route}", params=options, content=body, headers=CSV).content)
+        assert rows["beta_equity"].to_numpy() == pytest.approx(
+            ecr.betas(spreads["z_spread_bp"], spreads[duration]).beta_equity
+        )
+    shocked = pl.read_csv(client.post("/v1/ecr/spread-shock/batch?equity_return=0", content=body, headers=CSV).content)
+    assert shocked["shocked_oas_bp"].to_list() == spreads["z_spread_bp"].to_list()
+    answer = client.post("/v1/studies/spread-comparison?model_spread_bp=100", content=body).json()
+    assert [group["market"]["p50_bp"] for group in answer["groups"]] == spreads["z_spread_bp"].to_list()
+
+
+def test_the_spread_and_duration_of_an_index_file_outrank_those_of_bonds_spread(client):
+    table = "z_spread_bp,oas_bp,modified_duration,oad\n500,300,9,4\n"
+    (row,) = client.post("/v1/ecr/betas/batch", content=table, headers={"Accept": "application/json"}).json()
+    assert row["beta_equity"] == ecr.betas(300, 4).beta_equity

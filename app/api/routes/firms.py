@@ -11,6 +11,7 @@ from starlette.types import Scope
 
 from app.api import openapi
 from app.api.request_bodies import read_object, read_options, read_upload, refuse_body
+from app.api.routes import reversion_study
 from app.api.table_responses import table_response
 from app.api.work_queues import run_in_thread
 from app.database import database_of
@@ -230,3 +231,6 @@ async def get_history(request: Request, firm_id: FirmId) -> Response:
 async def get_mean_reversion(request: Request, firm_id: FirmId) -> Response:
     """The DF-GLS unit-root test on the stored asset and equity volatilities, side by side."""
     return await _json(request, reversion.firm_reversion, firm_id, read_options(request, schemas.ReversionOptions))
+
+
+router.include_router(reversion_study.router)

@@ -77,6 +77,11 @@ def _verdicts(options: ExcessOptions) -> list[tuple[pl.Expr, str, pl.Expr]]:
         (pl.col("equity_vol") == 0.0, "constant_series", pl.lit("equity_price does not move in this period.")),
         (pl.col("rate_vol").is_null(), "not_converged", pl.lit("No rate_vol was found that matches the Treasury.")),
     ]
+    if options.min_active_share:
+        seldom = pl.format(
+            "The instrument has a daily volatility in {}% of its months.", (100 * pl.col("active_share")).round(1)
+        )
+        verdicts.insert(0, (pl.col("active_share") < options.min_active_share, "seldom_traded", seldom))
     if options.sensitivities == "long_run":
         advice = "and too few monthly returns to estimate it"
         verdicts += [missing(name, advice) for name in ("long_run_equity_vol", "long_run_rate_vol")]

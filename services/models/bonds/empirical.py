@@ -48,6 +48,16 @@ def observe(panel: Panel, market: Market, horizon: Horizon, options: ExcessOptio
     ).sort(key)
 
 
+def active_shares(panel: Panel, market: Market, options: ExcessOptions) -> pl.DataFrame:
+    """Of each instrument's months from its first quote to its last, the share with a daily volatility (3.2)."""
+    daily = HORIZONS["daily"]
+    quoted = panel.days.drop_nulls(market.quote).group_by("instrument")
+    spans = quoted.agg(months=daily.period.max() - daily.period.min() + 1)
+    months = daily.volatility(market.returns(panel, daily, options), ["instrument", "period"], "", options.min_returns)
+    active = spans.join(months.group_by("instrument").agg(active=pl.col("vol").count()), on="instrument", how="left")
+    return active.select("instrument", active_share=pl.col("active").fill_null(0) / pl.col("months"))
+
+
 def _every_period(own: pl.DataFrame) -> pl.DataFrame:
     spans = own.group_by("instrument").agg(first=pl.col("period").min(), end=pl.col("period").max() + 1)
     if (count := (spans["end"] - spans["first"]).sum()) > MAX_PERIODS:

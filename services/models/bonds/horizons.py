@@ -23,9 +23,14 @@ class Horizon:
         return (_MONTH // self.period_months).alias("period")
 
     @property
+    def year(self) -> pl.Expr:
+        """Of a row's `period`."""
+        return pl.col("period") // (12 // self.period_months)
+
+    @property
     def period_name(self) -> pl.Expr:
         count = 12 // self.period_months
-        year, part = (pl.col("period") // count).cast(pl.String), (pl.col("period") % count + 1).cast(pl.String)
+        year, part = self.year.cast(pl.String), (pl.col("period") % count + 1).cast(pl.String)
         return {12: year + "-" + part.str.zfill(2), 4: year + "-Q" + part, 1: year}[count]
 
     def pairs(self, days: pl.DataFrame, owner: str, quote: str, also: Sequence[str] = ()) -> pl.DataFrame:

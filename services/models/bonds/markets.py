@@ -43,7 +43,11 @@ def _read_bonds(table: Table, options: ExcessOptions) -> Panel:
     rows = with_coupon_dates(table, identify(table, "price", terms))
     refuse_matured(table, rows.with_columns(pl.when(pl.col("price").is_not_null()).then("maturity_date")))
     if options.net_of_treasury and table.has("benchmark_yield") == table.has("benchmark_index"):
-        detail = "net_of_treasury needs one of the columns benchmark_yield and benchmark_index."
+        detail = "net_of_treasury needs just one of the columns benchmark_yield and benchmark_index."
+        if table.has("benchmark_yield"):
+            detail += " Set the other aside, as with ignore=benchmark_yield."
+        elif table.has("treasury_yield"):
+            detail += " treasury_yield will do as the first only for a bond whose maturity is near treasury_maturity."
         raise InvalidInput(detail, field="net_of_treasury")
     own = "bid", "ask", "benchmark_yield", "benchmark_index"
     panel = arrange(_paired_quotes(table, rows, "bid", "ask"), "price", own, list(terms))
@@ -81,7 +85,7 @@ def _read_cds(table: Table, options: CdsExcessOptions) -> Panel:
     bid, ask, rate, maturity, recovery = arrays(days, "bid_bp", "ask_bp", "short_rate", "maturity", "annuity_recovery")
     log_spread, _ = bonds.floater_return(ask / 1e4, bid / 1e4, rate, rate, maturity, 0.0, recovery)
     days = days.with_columns(log_spread=pl.Series(log_spread, nan_to_null=True))
-    return Panel(panel.instruments.drop("maturity"), panel.firm_days, days)
+    return replace(panel, instruments=panel.instruments.drop("maturity"), days=days)
 
 
 def _cds_returns(panel: Panel, horizon: Horizon, options: ExcessOptions) -> pl.DataFrame:

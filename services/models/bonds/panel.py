@@ -30,6 +30,7 @@ class Panel:
     instruments: pl.DataFrame  # the ids and constant terms of those that have a quote
     firm_days: pl.DataFrame  # FIRM_TERMS, `equity_price` and `treasury_yield`
     days: pl.DataFrame  # the instrument's own columns, its terms, and `short_rate`
+    rows: pl.DataFrame  # `row` (from 0), `firm`, `instrument` and `date` of the table's rows, in order of time
 
 
 def identify(table: Table, quote: str, terms: Mapping[str, float | None]) -> pl.DataFrame:
@@ -84,7 +85,7 @@ def arrange(rows: pl.DataFrame, quote: str, own: Sequence[str], terms: Sequence[
         .join(instruments.drop("firm_id", "instrument_id"), on="instrument", maintain_order="left")
         .join(firm_days.select("firm", "date", "short_rate"), on=["firm", "date"], maintain_order="left")
     )
-    return Panel(instruments, firm_days, days)
+    return Panel(instruments, firm_days, days, rows.select("row", "firm", "instrument", "date"))
 
 
 def _last_of_day(rows: pl.DataFrame, owner: str, names: Sequence[str]) -> pl.DataFrame:

@@ -10,6 +10,7 @@ from services.models.bonds.markets import BONDS, Market
 from services.models.bonds.panel import Panel
 from services.models.bonds.terms import price_scale_warnings
 from services.models.common.firm_checks import high_rate_warnings
+from services.models.common.spread_checks import spread_scale_warnings
 from services.tables import Table
 from services.tables.label_checks import look_alikes
 
@@ -19,16 +20,17 @@ _RATES = ("short_rate", "theta", "treasury_yield", "benchmark_yield")
 
 def quote_warnings(table: Table, panel: Panel, market: Market, options: ExcessOptions) -> Iterator[Notice]:
     frame = table.frame
+    quotes = [name for name in market.bid_and_ask if name in table.headers]
     if market is BONDS:
-        yield from price_scale_warnings(frame["price"])
-    elif (median := frame.select(pl.col("spread_bp").median()).item()) < 3.0:
-        message = f"The median spread_bp is {median:.4g}. Spreads must be in basis points: 120 for 1.2%."
-        yield Notice(code="spread_scale", message=message)
+        yield from price_scale_warnings(frame["price"], ["price", *quotes])
+    else:
+        yield from spread_scale_warnings("spread_bp", table.numbers("spread_bp"), lowest_bp=3.0, also=quotes)
     yield from high_rate_warnings(**{name: table.numbers(name) for name in _RATES if name in frame})
     in_use = {"treasury_yield": not table.has("rate_vol"), "benchmark_yield": options.net_of_treasury}
     for name, used in in_use.items():
         if used and name in frame and frame[name].drop_nulls().n_unique() == 1:
-            message = f"{name} never changes, so the model is left with no rate risk. Send each day's yield."
+            effect = "the model has no rate risk" if name == "treasury_yield" else "the returns keep their rate risk"
+            message = f"{name} never changes, so {effect}. Send each day's yield."
             yield Notice(code="constant_yield", message=message)
     if options.remove_bounce and _at_mid(frame, market):
         message = f"{market.quote} is mostly the mid of its quotes, which does not bounce. Add remove_bounce=false."
@@ -41,9 +43,13 @@ def quote_warnings(table: Table, panel: Panel, market: Market, options: ExcessOp
         yield Notice(code="simultaneous_quotes", message=message)
     for notice in look_alikes(frame.select("firm_id", "instrument_id")):
         yield Notice(code="similar_ids", message=notice.message)
-    yield from _jumps(panel.firm_days, "firm", "equity_price", "Look for a split that it is not adjusted for.")
+    yield from _jumps(
+        panel.firm_days, "firm", "equity_price", "Unless the shares did move so, adjust the prices for a split."
+    )
     if market is BONDS:
-        yield from _jumps(panel.days, "instrument", "price", "Look for a misreported trade.")
+        yield from _jumps(
+            panel.days, "instrument", "price", "Unless the bond fell into distress, look for a misreported trade."
+        )
 
 
 def _at_mid(frame: pl.DataFrame, market: Market) -> bool:

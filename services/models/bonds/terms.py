@@ -1,5 +1,7 @@
 """Checks on bonds' terms, which in a table need be on only some of the rows."""
 
+from collections.abc import Sequence
+
 import polars as pl
 
 from schemas.base import Notice
@@ -47,10 +49,11 @@ def refuse_matured(table: Table, frame: pl.DataFrame) -> None:
     table.refuse(days > 36_524, "maturity_date", "maturity_date is more than 100 years after date.")
 
 
-def price_scale_warnings(prices: pl.Series) -> list[Notice]:
+def price_scale_warnings(prices: pl.Series, columns: Sequence[str] = ("price",)) -> list[Notice]:
+    """`columns` are all that are in the unit of the prices."""
     median = prices.median()
     if not isinstance(median, float) or 3.0 < median < 400.0:
         return []
-    return [
-        Notice(code="price_scale", message=f"The median price is {median:.4g}. Prices must be per 100 of face value.")
-    ]
+    face, factor = ("1", "100") if median <= 3.0 else ("1,000", "0.1")
+    message = f"The median price is {median:.4g}, and is taken as per 100 of face value. If it is per {face}, add "
+    return [Notice(code="price_scale", message=f"{message}scale={','.join(f'{name}:{factor}' for name in columns)}.")]

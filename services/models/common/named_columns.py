@@ -1,9 +1,10 @@
 """Columns that an option names and no schema knows, read as variables or as groups."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+import numpy as np
 import polars as pl
 
 from schemas.base import Unit
@@ -111,6 +112,15 @@ class NamedColumns:
         table = bind(cells, survey([RawCells(cells, "csv")], reading), reading)
         table.require_valid(self._used)
         return table.frame[header]
+
+
+def buckets(years: pl.Series, edges: Sequence[float]) -> pl.Series:
+    """Labels such as `1-3y`, which holds 3 and not 1."""
+    ends = sorted(set(edges))
+    written = [str(float(end)).removesuffix(".0") for end in ends]
+    names = [*(f"{low}-{high}y" for low, high in zip(["0", *written], written, strict=False)), f"over {written[-1]}y"]
+    place = pl.Series(np.searchsorted(ends, years.to_numpy())).set(years.is_null(), None)
+    return pl.Series(names, dtype=pl.Enum(names)).gather(place)
 
 
 def quartile(values: pl.Expr) -> pl.Expr:

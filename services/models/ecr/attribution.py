@@ -14,12 +14,11 @@ from services.inputs.errors import InvalidInput
 from services.models.common.named_columns import other_columns
 from services.models.ecr.example import example_panel
 from services.models.ecr.tables import (
-    PERCENT_SLIP,
     RETURNS,
     bond_betas,
     encode,
-    notices,
     one_bond_id,
+    return_warnings,
     spread_factor_names,
     usable_rows,
 )
@@ -45,7 +44,7 @@ def _attribution(table: Table, options: EcrAttributionOptions) -> Document:
     if not table.has(clock):
         raise InvalidInput("Give each return's date or period.", field="date", code="missing_column")
     beta_rate, beta_equity, warnings = bond_betas(table, usable)
-    warnings += notices([PERCENT_SLIP], {name: table.numbers(name) for name in RETURNS}, usable)
+    warnings += return_warnings(table, usable)
     frame = table.frame.with_row_index("row", 1).filter(usable)
     frame = frame.with_columns(spread_factor_names(frame), period=pl.col(clock).cast(pl.String))
     (periods, period), (factors, factor) = encode(frame["period"]), encode(frame["spread_factor"])

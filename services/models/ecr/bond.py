@@ -94,7 +94,7 @@ SPREAD_WARNINGS = (
     ),
     Check(
         lambda c: (c["oas_bp"] > 0) & (c["oas_bp"] < 1),
-        "oas_bp is under one basis point. If it is a decimal, multiply it by 10,000.",
+        "oas_bp is under one basis point. Multiply it by 100 if it is in percent, or by 10,000 if it is a decimal.",
         code="tiny_spread",
     ),
 )

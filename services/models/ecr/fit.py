@@ -12,10 +12,11 @@ from schemas.base import Notice
 from schemas.ecr.panel import EcrBin, EcrFit, EcrFitOptions, EcrFitRow
 from services.inputs.checks import Columns
 from services.inputs.errors import TooLarge
+from services.models.common.spread_checks import spread_scale_warnings
 from services.models.ecr.bins import MAX_BINS, quartile_column, read_labels, sort_into_bins
 from services.models.ecr.bond import ALPHAS, SPREAD_WARNINGS
 from services.models.ecr.example import example_panel
-from services.models.ecr.tables import PERCENT_SLIP, RETURNS, encode, notices, usable_rows
+from services.models.ecr.tables import RETURNS, encode, notices, return_warnings, usable_rows
 from services.operations.declarations import Document, TableAnalysis
 from services.tables import Table
 from services.tables.label_checks import look_alikes
@@ -75,7 +76,9 @@ def _fit(table: Table, options: EcrFitOptions) -> Document:
         "seed": options.seed,
         "ignored_columns": [header for header in table.passed_through if fold(header) not in labels_used],
         "warnings": [
-            *notices((*SPREAD_WARNINGS, PERCENT_SLIP), whole, usable),
+            *notices(SPREAD_WARNINGS, whole, usable),
+            *spread_scale_warnings("oas_bp", c["oas_bp"]),
+            *return_warnings(table, usable),
             *look_alikes(groups),
             *_fit_warnings(fit),
         ],

@@ -11,16 +11,19 @@ from schemas.base import Notice
 from schemas.ecr.risk import BOND_IDS
 from services.inputs.checks import Check, Columns, Mask
 from services.inputs.errors import InvalidInput
+from services.models.common.spread_checks import spread_scale_warnings
 from services.models.ecr.bond import ALPHAS, BOND_WARNINGS, NO_EQUITY_CURVE, curves
 from services.tables import Table
 from services.tables.reading import fold
 
 RETURNS = ("bond_return", "government_return", "equity_return")
-PERCENT_SLIP = Check(
+_TOTAL_LOSS = Check(
     lambda c: np.min([c[name] for name in RETURNS], axis=0) < -1.1,
-    "A return loses more than everything. If returns are percentages, name their columns in the percent option.",
+    "A return loses more than everything. Unless it is a misprint, name each column that is in percent in percent=.",
     code="return_below_total_loss",
 )
+# Even a year's returns are mostly smaller than these, and a month's in percent mostly larger.
+_LARGEST_USUAL = {"bond_return": 0.25, "government_return": 0.15, "equity_return": 1.0, "equity_common_return": 0.6}
 
 
 def one_bond_id(cells: pl.DataFrame) -> pl.DataFrame:
@@ -40,7 +43,11 @@ def usable_rows(table: Table, needed: Iterable[str] = (), *, skip_invalid: bool 
         missing = table.frame[name].is_null().to_numpy()
         usable &= ~missing
         if not skip_invalid:
-            table.refuse(missing, name, f"{name} is missing. Give it in every row or in none.")
+            table.refuse(
+                missing,
+                name,
+                f"{name} is missing. Give it in every row, or leave such rows out with skip_invalid_rows=true.",
+            )
     if not usable.any():
         raise InvalidInput("The table has no rows to work on.", field="body", code="too_few_observations")
     return usable
@@ -51,7 +58,19 @@ def bond_betas(table: Table, usable: Mask) -> tuple[Floats, Floats, list[Notice]
     c = {name: table.numbers(name) for name in ("oas_bp", "duration", *ALPHAS, "beta_floor")}
     betas = ecr.betas(c["oas_bp"], c["duration"], **curves(c))
     table.refuse(usable & (betas.status != 0), "alpha5", NO_EQUITY_CURVE)
-    return betas.beta_rate[usable], betas.beta_equity[usable], notices(BOND_WARNINGS, c, usable)
+    warnings = notices(BOND_WARNINGS, c, usable) + spread_scale_warnings("oas_bp", c["oas_bp"][usable])
+    return betas.beta_rate[usable], betas.beta_equity[usable], warnings
+
+
+def return_warnings(table: Table, usable: Mask) -> list[Notice]:
+    """One column left in percent puts a beta out by a factor of 100, though no return in it need be impossible."""
+    columns = {name: table.numbers(name) for name in _LARGEST_USUAL if name in table.headers or name in RETURNS}
+    warnings = notices([_TOTAL_LOSS], columns, usable)
+    if large := [name for name, c in columns.items() if np.median(np.abs(c[usable])) > _LARGEST_USUAL[name]]:
+        message = f"Most values of {' and '.join(large)} are too large for returns as decimals."
+        advice = f"If they are in percent, name them with any others that are: percent={','.join(large)}."
+        warnings.append(Notice(code="return_scale", message=f"{message} {advice}"))
+    return warnings
 
 
 def notices(checks: Iterable[Check], columns: Columns, usable: Mask) -> list[Notice]:

@@ -12,8 +12,9 @@ from services.models.series.histories import has_gap, in_order, require
 from services.operations.declarations import Document, TableAnalysis
 from services.tables import Table
 
+_PERIODS = {"date": "1d", "week": "1w", "month": "1mo", "quarter": "1q", "year": "1y"}
 _MAX_POINTS = 100_000
-_MAX_DIRECT_WORK = 7e9  # in `_limit_direct`'s measure; the default options always pass
+MAX_DIRECT_WORK = 7e9  # in `simulation_work`'s measure; the default options always pass
 
 
 def reversion_test(rows: pl.DataFrame, options: MeanReversionOptions) -> dict[str, Any]:
@@ -21,8 +22,7 @@ def reversion_test(rows: pl.DataFrame, options: MeanReversionOptions) -> dict[st
 
     Raises InvalidInput, with the status as its code, for a series that cannot be tested.
     """
-    if options.lags is not None and options.max_lags is not None:
-        raise InvalidInput("Give lags or max_lags, not both.", field="max_lags")
+    check_lags(options)
     used = rows.drop_nulls("value")
     if len(used) > _MAX_POINTS:
         raise TooLarge(f"The test takes at most {_MAX_POINTS:,} values. Sample the series less often.")
@@ -55,6 +55,32 @@ def reversion_test(rows: pl.DataFrame, options: MeanReversionOptions) -> dict[st
     }
 
 
+def check_lags(options: MeanReversionOptions) -> None:
+    if options.lags is not None and options.max_lags is not None:
+        raise InvalidInput("Give lags or max_lags, not both.", field="max_lags")
+
+
+def last_of_each(rows: pl.DataFrame, every: str) -> pl.DataFrame:
+    """The last row of each week, month, quarter or year, from rows in order of `date`."""
+    return rows.filter(pl.col("date").dt.truncate(_PERIODS[every]).is_last_distinct())
+
+
+def overlap_warnings(dates: pl.Series) -> list[Notice]:
+    """For a series of volatilities."""
+    days = dates.diff().dt.total_days().median()
+    message = (
+        "Volatilities from trailing windows this close together share most of their returns, which makes them "
+        "look like random walks. Add every=month or every=year."
+    )
+    return [Notice(code="overlapping_windows", message=message)] if isinstance(days, float) and days < 25 else []
+
+
+def simulation_work(count: int, options: MeanReversionOptions) -> float:
+    lags = options.lags or options.max_lags or series.default_max_lags(count)
+    # Drawing a walk costs about as much as 20 lags do.
+    return options.simulations * (min(count, series.LONGEST_WALK) * (lags + 20) + lags**3 / 6)
+
+
 def _refusal(test: series.MeanReversion, options: MeanReversionOptions) -> InvalidInput:
     count, field = test.observations, "value"
     if test.status == Status.CONSTANT_SERIES:
@@ -71,7 +97,7 @@ def _refusal(test: series.MeanReversion, options: MeanReversionOptions) -> Inval
 
 def _run(table: Table, options: MeanReversionOptions) -> Document:
     if table.frame["firm_id"].drop_nulls().n_unique() > 1:
-        raise InvalidInput("The table holds several firms. Send one series at a time.", field="firm_id")
+        raise InvalidInput("The table holds several firms. studies/mean-reversion tests each of them.", field="firm_id")
     rows = in_order(table)
     require(table, "value", found=table.has("value"))
     if options.log:
@@ -80,10 +106,7 @@ def _run(table: Table, options: MeanReversionOptions) -> Document:
 
 
 def _limit_direct(table: Table, options: MeanReversionOptions) -> None:
-    lags = options.lags or options.max_lags or series.default_max_lags(len(table))
-    # Drawing a walk costs about as much as 20 lags do.
-    work = options.simulations * (min(len(table), series.LONGEST_WALK) * (lags + 20) + lags**3 / 6)
-    if work > _MAX_DIRECT_WORK:
+    if simulation_work(len(table), options) > MAX_DIRECT_WORK:
         raise TooLarge("This many simulations need /v1/jobs/series/mean-reversion.", field="simulations")
 
 

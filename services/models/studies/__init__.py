@@ -5,6 +5,7 @@ from services.models.studies.frequency import DEFAULT_FREQUENCY
 from services.models.studies.panel import PANEL_REGRESSION
 from services.models.studies.quotes import QUOTE_BIAS
 from services.models.studies.ranks import RANK_CORRELATION
+from services.models.studies.reversion import MEAN_REVERSION
 from services.models.studies.skew import SKEW_REGRESSION
 from services.models.studies.spreads import SPREAD_COMPARISON
 
@@ -16,4 +17,5 @@ OPERATIONS = (
     PANEL_REGRESSION,
     SKEW_REGRESSION,
     QUOTE_BIAS,
+    MEAN_REVERSION,
 )

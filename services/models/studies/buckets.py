@@ -3,14 +3,12 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-import numpy as np
 import polars as pl
 
-from obligor import studies
 from schemas.studies.common import BucketOptions
-from services.inputs.errors import InvalidInput, TooLarge
-from services.models.common.named_columns import PERIODS
-from services.models.common.ratings import rating_positions
+from services.inputs.errors import TooLarge
+from services.models.common.named_columns import PERIODS, buckets
+from services.models.common.ratings import group_of_notch, rating_positions
 from services.models.common.row_selection import RowSelection
 from services.tables.label_checks import refuse_total
 
@@ -36,7 +34,7 @@ def read_trades(selection: RowSelection, options: BucketOptions, period: str, *,
         pl.col("volume").fill_null(1.0),
         notch=notch,
         rating=group.cast(pl.Enum(options.rating_groups)),
-        maturity_bucket=_maturity_buckets(table.frame["maturity"], options.maturity_edges),
+        maturity_bucket=buckets(table.frame["maturity"], options.maturity_edges),
         period=period_of(period),
     ).filter(selection.used)
     if (count := trades.select(KEYS).n_unique()) > MAX_CELLS:
@@ -72,30 +70,3 @@ def bucket_rows(answer: Mapping[str, Any]) -> list[Mapping[str, Any]]:
     """A `main_table` of all three parts, in which a null key stands for "all". `part` tells them apart."""
     parts = {"overall": [answer["overall"]], "groups": answer["groups"], "periods": answer["periods"]}
     return [{"part": part, **row} for part, rows in parts.items() for row in rows]
-
-
-def notch_range(name: str, option: str) -> range:
-    try:
-        best, worst = studies.rating_range(name[:100])
-    except ValueError as error:
-        raise InvalidInput(f"{option}: {error}.", field=option) from None
-    return range(best, worst + 1)
-
-
-def group_of_notch(names: Sequence[str]) -> dict[int, str]:
-    groups: dict[int, str] = {}
-    for name in names:
-        for notch in notch_range(name, "rating_groups"):
-            if notch in groups:
-                detail = f"rating_groups {groups[notch]} and {name} both hold {studies.RATINGS[notch]}."
-                raise InvalidInput(detail, field="rating_groups")
-            groups[notch] = name
-    return groups
-
-
-def _maturity_buckets(maturity: pl.Series, edges: Sequence[float]) -> pl.Series:
-    ends = sorted(set(edges))
-    written = [str(float(end)).removesuffix(".0") for end in ends]
-    names = [*(f"{low}-{high}y" for low, high in zip(["0", *written], written, strict=False)), f"over {written[-1]}y"]
-    place = pl.Series(np.searchsorted(ends, maturity.to_numpy())).set(maturity.is_null(), None)
-    return pl.Series(names, dtype=pl.Enum(names)).gather(place)

@@ -19,6 +19,7 @@ from services.operations.declarations import Document, TableAnalysis
 from services.tables import Table
 
 _INPUTS = tuple(field.name for field in fields(studies.Firms))
+_WHICH_LEVERAGE = "It is debt over asset value: for debt over equity x, send x / (1 + x)."
 _RATIOS = {
     "spread_ratio": ("average_firm_spread_bp", "mean_spread_bp"),
     "pd_physical_ratio": ("average_firm_pd_physical", "mean_pd_physical"),
@@ -44,6 +45,9 @@ def _run(table: Table, options: schemas.ConvexityOptions) -> Document:
         for part, keys in splits(trades, KEYS[:2]).items()
     }
     warnings = [*_other_model(trades, spread_bp[selection.used]), *_unfitted(parts)]
+    if trades.select(pl.col("leverage").filter(pl.col("status").is_null()).median() > 1.0).item():
+        message = f"The median leverage is above 1, so most firms owe more than they own. {_WHICH_LEVERAGE}"
+        warnings.append(Notice(code="high_leverage", message=message))
     warnings += high_rate_warnings(rate=trades["rate"].to_numpy())
     return {**parts, "overall": parts["overall"].row(0, named=True), **selection.account(warnings)}
 
@@ -66,7 +70,8 @@ def _complete_firms(selection: RowSelection) -> None:
     selection.leave_out_missing(["rate", "leverage"])
     typed = selection.used & table.frame["status"].is_null().to_numpy()
     for name in ("leverage", "asset_vol"):
-        message = f"{name} must be at most 10. It looks like a percentage: send 0.35 for 35%."
+        message = f"{name} must be at most 10. If it is in percent, add percent={name}."
+        message += f" {_WHICH_LEVERAGE}" * (name == "leverage")
         table.refuse(typed & (table.numbers(name) > 10.0), name, message)
 
 

@@ -14,6 +14,7 @@ from schemas.studies import ranks as schemas
 from services.inputs.errors import InvalidInput
 from services.models.common.regression import Regression
 from services.models.common.row_selection import RowSelection, prefer_outputs
+from services.models.common.spread_checks import market_spread_warnings
 from services.operations.declarations import Document, TableAnalysis
 from services.tables import Table
 from services.tables.label_checks import look_alikes, refuse_total
@@ -77,7 +78,7 @@ def _run(table: Table, options: schemas.RankOptions) -> Document:
         for part, key in (("by_firm", "firm_id"), ("by_day", "date"))
     }
     warnings = [*_sample_warnings(selection, fits), *_panel_warnings(rows, panels, options.min_observations)]
-    warnings += look_alikes([rows["firm_id"]])
+    warnings += look_alikes([rows["firm_id"]]) + market_spread_warnings(table, rows[_MARKET].to_numpy())
     pooled = _pooled(fits, sample.between_models(one_group) if has_other else None)
     for model in models:
         pooled[model]["clustered_slope"] = _clustered_slope(rows, f"{model}_score")

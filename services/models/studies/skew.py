@@ -14,6 +14,7 @@ from schemas.studies import skew as schemas
 from services.inputs.errors import InvalidInput
 from services.models.common.regression import Regression, cluster_warnings
 from services.models.common.row_selection import RowSelection
+from services.models.common.spread_checks import market_spread_warnings
 from services.operations.declarations import Document, TableAnalysis
 from services.tables import Table
 from services.tables.label_checks import look_alikes
@@ -46,11 +47,12 @@ def _run(table: Table, options: schemas.SkewOptions) -> Document:
             middle = rows.select(mean_vol.median()).item()
             message = f"{sample} is left out: {refusal.detail} The median of the volatilities split is {middle:.3g}."
             warnings[sample] = Notice(code="no_split", message=f"{message} See split_at.")
+    doubts = market_spread_warnings(table, rows["market_spread_bp"].to_numpy())
     return {
         "regressions": fits,
         "high_less_low": list(_differences(parts, clusters)) if len(parts) == len(samples) else [],
         "split_at": options.split_at,
-        **selection.account([*warnings.values(), *_warnings(rows, clusters)]),
+        **selection.account([*warnings.values(), *_warnings(rows, clusters), *doubts]),
     }
 
 

@@ -11,9 +11,11 @@ from schemas.base import Notice
 from schemas.row_selection import RowWithStatus
 from schemas.studies import spreads as schemas
 from services.inputs.errors import InvalidInput
+from services.models.common.ratings import notch_range
 from services.models.common.row_selection import RowSelection, prefer_outputs
 from services.models.common.simulation_limits import SizeLimit
-from services.models.studies.buckets import KEYS, bucket_rows, cells, notch_range, period_of, read_trades, splits
+from services.models.common.spread_checks import market_spread_warnings
+from services.models.studies.buckets import KEYS, bucket_rows, cells, period_of, read_trades, splits
 from services.operations.declarations import Document, TableAnalysis
 from services.tables import Table
 from services.tables.label_checks import refuse_total
@@ -53,12 +55,16 @@ def _run(table: Table, options: schemas.SpreadOptions) -> Document:
     )
     parts = {part: list(_spreads(trades, keys)) for part, keys in splits(trades, KEYS[:2]).items()}
     gaps = {part: list(_gaps(trades, keys, options)) for part, keys in splits(trades, KEYS[1:2]).items()}
-    gap, warnings = None, []
+    gap, warnings = None, market_spread_warnings(table, trades["market"].to_numpy())
     if gaps["overall"]:
         gap = {"riskier": options.riskier, "safer": options.safer, **gaps, "overall": gaps["overall"][0]}
     else:
         message = f"The gap needs rows rated {options.riskier} and rows rated {options.safer}."
-        warnings.append(Notice(code="no_gap", message=f"{message} Choose other groups with riskier and safer."))
+        rated = table.has("rating")
+        advice = (
+            "Choose other groups with riskier and safer" if rated else "Name the ratings with columns=rating:HEADER"
+        )
+        warnings.append(Notice(code="no_gap", message=f"{message} {advice}."))
     settings = {"draws": options.draws, "seed": options.seed}
     return {**parts, "overall": parts["overall"][0], "gap": gap, **settings, **selection.account(warnings)}
 
@@ -94,7 +100,8 @@ SPREAD_COMPARISON = TableAnalysis(
     name=_NAME,
     summary="Actual against model spreads by rating, maturity and period, and the gap between two ratings",
     description="Gives volume-weighted medians with 10% and 90% quantiles. A batch's `spread_bp` is read as the "
-    "model's spread, and `cds_bp` or `oas_bp` as the market's. The gap's band holds the middle 80% of the differences "
+    "model's spread, and `cds_bp`, `oas_bp` or `z_spread_bp` as the market's. "
+    "The gap's band holds the middle 80% of the differences "
     "between single trades; it is not a confidence interval of the median.",
     row=schemas.PricedTrade,
     options=schemas.SpreadOptions,
