@@ -12,6 +12,7 @@ from obligor.ecr._curves import AlphaFit, fit_alphas
 from obligor.ecr._distribution import SpreadDistribution, spread_distribution
 from obligor.ecr._level import SpreadLevel, density_grid, spread_level
 from obligor.ecr._regression import DURATION_EDGES, OAS_EDGES_BP, BinnedBetas, binned_betas
+from obligor.ecr._returns import BondReturns, bond_returns
 from obligor.ecr._risk import RISK_SOURCES, Loadings, NotCovarianceError, PortfolioRisk, portfolio_risk
 from obligor.ecr._shock import SpreadShock, spread_shock
 
@@ -24,6 +25,7 @@ __all__ = [
     "Attribution",
     "Betas",
     "BinnedBetas",
+    "BondReturns",
     "BondTerms",
     "Loadings",
     "NotCovarianceError",
@@ -34,6 +36,7 @@ __all__ = [
     "attribute",
     "betas",
     "binned_betas",
+    "bond_returns",
     "density_grid",
     "factor_covariance",
     "fit_alphas",

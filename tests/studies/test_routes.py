@@ -195,7 +195,7 @@ def test_discounted_leverage_stands_in_for_leverage(post):
 
 
 def test_leverage_in_percent_is_refused(post):
-    assert "percentage" in post("convexity-bias", [TRADE | {"leverage": 43}], 422)["detail"]
+    assert "percent=leverage" in post("convexity-bias", [TRADE | {"leverage": 43}], 422)["detail"]
 
 
 @pytest.mark.parametrize("name", [name for name, found in OPERATIONS.items() if isinstance(found, RowCalculation)])

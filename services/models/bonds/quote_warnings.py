@@ -15,6 +15,10 @@ from services.tables import Table
 from services.tables.label_checks import look_alikes
 
 _JUMP = 1.8  # a two-for-one split, less a day's move
+_JUMP_ADVICE = {
+    "equity_price": "Unless the shares did move so, adjust the prices for a split.",
+    "price": "Unless the bond fell into distress, look for a misreported trade.",
+}
 _RATES = ("short_rate", "theta", "treasury_yield", "benchmark_yield")
 
 
@@ -43,13 +47,9 @@ def quote_warnings(table: Table, panel: Panel, market: Market, options: ExcessOp
         yield Notice(code="simultaneous_quotes", message=message)
     for notice in look_alikes(frame.select("firm_id", "instrument_id")):
         yield Notice(code="similar_ids", message=notice.message)
-    yield from _jumps(
-        panel.firm_days, "firm", "equity_price", "Unless the shares did move so, adjust the prices for a split."
-    )
+    yield from jump_warnings(panel.firm_days, "firm", "equity_price")
     if market is BONDS:
-        yield from _jumps(
-            panel.days, "instrument", "price", "Unless the bond fell into distress, look for a misreported trade."
-        )
+        yield from jump_warnings(panel.days, "instrument", "price")
 
 
 def _at_mid(frame: pl.DataFrame, market: Market) -> bool:
@@ -68,7 +68,9 @@ def _ties(frame: pl.DataFrame, quote: str) -> int:
     return int(moments["tied"].sum())
 
 
-def _jumps(days: pl.DataFrame, owner: str, name: str, advice: str) -> Iterator[Notice]:
+def jump_warnings(days: pl.DataFrame, owner: str, name: str) -> Iterator[Notice]:
+    """`days` are in order of `owner` and `date`."""
+    advice = _JUMP_ADVICE[name]
     ratio = pl.col(name) / pl.col(name).shift()
     jumped = (pl.col(owner) == pl.col(owner).shift()) & ~ratio.is_between(1 / _JUMP, _JUMP)
     dates = days.select(owner, "date", name).drop_nulls(name).filter(jumped)["date"].sort()

@@ -128,10 +128,10 @@ def quartile(values: pl.Expr) -> pl.Expr:
     return pl.format("Q{}", (4 * (values.rank() - 0.5) / values.count()).floor().cast(pl.Int64) + 1)
 
 
-def other_columns(table: Table, shown: Iterable[str] = ()) -> pl.Series:
+def other_columns(table: Table, shown: Iterable[str] = (), read: Iterable[str] = ()) -> pl.Series:
     """For a row of an answer that stands for a row of the table: the columns not read, and the labels not `shown`."""
     labels = {h for name, h in table.headers.items() if not table.columns[name].is_numeric and name not in shown}
-    kept = {*table.passed_through, *labels}
+    kept = {*table.passed_through, *labels} - {*read}
     columns = [c if c.dtype.is_numeric() or c.dtype == pl.Boolean else as_text(c) for c in table.sent if c.name in kept]
     if not columns:
         return pl.repeat(None, len(table), eager=True).alias("other_columns")
