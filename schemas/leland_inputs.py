@@ -1,20 +1,17 @@
 """Two inputs of the Leland models that come from other figures: the coupon and the dividend yield."""
 
 import datetime
-from typing import Annotated, Any, Literal
-
-from pydantic import create_model
+from typing import Annotated, Literal
 
 from schemas import fields as f
 from schemas.base import Answer, Inputs, Unit, label, quantity
 from schemas.leland import LelandCalibrateInputs, LelandCalibration
 from schemas.named_columns import OtherColumns
 
-_AtPar = Annotated[Literal["new_bond", "all_debt"], label("What is to be worth its principal")]
-_FIRM: dict[str, Any] = {
-    name: (field.annotation, field) for name, field in LelandCalibrateInputs.model_fields.items() if name != "coupon"
-}
-LelandParCouponInputs = create_model("LelandParCouponInputs", __base__=Inputs, **_FIRM, at_par=(_AtPar, "new_bond"))
+
+class LelandParCouponInputs(LelandCalibrateInputs):
+    coupon: Annotated[float | None, quantity(Unit.PER_YEAR, "Not used, as it is solved for")] = None
+    at_par: Annotated[Literal["new_bond", "all_debt"], label("What is to be worth its principal")] = "new_bond"
 
 
 class _ParCoupon(Answer):

@@ -38,7 +38,7 @@ class _Prices(Inputs):
     ] = None
 
 
-_SHARED = {
+_SHARED: dict[type[Inputs], tuple[str, ...]] = {
     BondSpreadInputs: (
         "coupon_frequency",
         "day_count",
@@ -70,9 +70,7 @@ class SharePrice(Inputs):
 class ReturnsOptions(NamedColumnOptions):
     curves: Annotated[
         str | None,
-        label(
-            "A CSV file of par yields by date, such as the Treasury's or FRED's as downloaded; as a form's field"
-        ),
+        label("A CSV file of par yields by date, such as the Treasury's or FRED's as downloaded; as a form's field"),
     ] = None
     curves_in_percent: Annotated[bool, label("The par yields are in percent, though their headers do not show it")] = (
         False

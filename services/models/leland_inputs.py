@@ -3,12 +3,13 @@
 from dataclasses import replace
 from operator import itemgetter
 
+import numpy as np
 import polars as pl
 
 from obligor import Status, leland
 from schemas import leland_inputs as schemas
 from schemas.base import Notice, Options
-from services.inputs.checks import Check, Columns, reason
+from services.inputs.checks import Check, Columns, given, reason
 from services.models.bonds.terms import require_some
 from services.models.common.named_columns import other_columns
 from services.models.leland import CALIBRATE
@@ -23,7 +24,11 @@ _LARGE_DIVIDEND = 0.1
 
 def _par_coupon(c: Columns) -> Columns:
     terms = {name: c[name] for name in (*_TERMS, "asset_risk_premium", "at_par")}
-    return vars(leland.par_coupon(c["equity"], c["equity_vol"], c["debt"], c["rate"], **terms))
+    debt = np.where(given(c["debt"]), c["debt"], c["short_term_debt"] + c["long_term_debt"])
+    found = leland.par_coupon(c["equity"], c["equity_vol"], debt, c["rate"], **terms)
+    firm = CALIBRATE.compute({**c, "coupon": found.par_coupon})
+    status = np.where(found.status == Status.OK, firm["status"], found.status)
+    return {**firm, "status": status, "par_coupon": found.par_coupon}
 
 
 def _dividend_yields(table: Table, _: Options) -> Document:
@@ -99,6 +104,7 @@ PAR_COUPON = replace(
     ),
     warnings=(
         *CALIBRATE.warnings,
+        Check(lambda c: given(c["coupon"]), "The coupon that was given is not used.", code="coupon_not_used"),
         Check(
             lambda c: c["par_coupon"] > c["rate"] + 0.1,
             "The par coupon is over 1,000 bp above the rate. So weak a firm is better calibrated at its real coupon.",

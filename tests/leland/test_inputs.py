@@ -31,7 +31,7 @@ def test_the_coupon_is_that_of_a_scalar_search(client, equity, vol, rate, at_par
 
     request = {"equity": equity, "equity_vol": vol, "debt": 50, "rate": rate, "at_par": at_par}
     answer = client.post("/v1/leland/par-coupon", json=request).json()
-    assert answer["par_coupon"] == pytest.approx(brentq(gap, rate, 0.3), abs=1e-10)
+    assert answer["par_coupon"] == pytest.approx(brentq(gap, rate, 0.25), abs=1e-10)
     if at_par == "new_bond":  # a par bond yields its coupon
         assert answer["spread_bp"] == pytest.approx(1e4 * (answer["par_coupon"] - rate), abs=1e-6)
 

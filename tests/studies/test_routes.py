@@ -204,11 +204,17 @@ def test_any_batch_feeds_the_analyses_that_can_use_its_outputs(client, name):
     inputs, outputs = calculation.inputs.model_fields, calculation.outputs.model_fields
     row = {key: value for key, value in calculation.example.items() if key in inputs}
     own = [{"firm_id": f"F{n}", "rating": "Baa2", "exposure": 5, "market": 50 + n} for n in range(4)]
-    varied = next(key for key in row if isinstance(row[key], int | float))
+    varied = next(key for key in row if isinstance(row[key], int | float) and key != "tenor")
     rows = [row | extra | {varied: row[varied] * (1 + n / 500)} for n, extra in enumerate(own)]
     rows[3][varied] = "broken"
     batch = client.post(f"/v1/{name}/batch", json=rows, headers={"Accept": "text/csv"}).content
-    score = "spread_bp" if "spread_bp" in outputs.keys() - row.keys() else next(iter(outputs))
+    answered = pl.read_csv(batch)[:3]
+    moving = (
+        name
+        for name in outputs
+        if name not in inputs and answered[name].dtype.is_float() and answered[name].n_unique() == 3
+    )
+    score = "spread_bp" if "spread_bp" in outputs.keys() - row.keys() else next(moving)
     routes = {
         f"studies/rank-correlation?columns=market_spread_bp:market,model_score:{score}": True,
         f"studies/spread-comparison?columns=market_spread_bp:market,model_spread_bp:{score}": True,

@@ -34,17 +34,20 @@ def _returns(table: Table, options: schemas.ReturnsOptions) -> Document:
     curves, shares = read_curves(table, rows, options), read_shares(table, rows, options)
     others = other_columns(table, shown=schemas.BondMonth.model_fields.keys() | {*table.columns}, read=curves.headers)
     months = _months(rows.with_columns(others.gather(rows["row"])), curves, shares)
+    c = months.with_columns(pl.col(pl.Date).cast(pl.Float64), is_actual=pl.col("day_count") == "act/act")
     found = ecr.bond_returns(
-        *(
-            months[name].to_physical().cast(pl.Float64).to_numpy()
-            for name in ("start_date", "date", "start_price", "price", "maturity_date", "coupon")
-        ),
+        c["start_date"],
+        c["date"],
+        c["start_price"],
+        c["price"],
+        c["maturity_date"],
+        c["coupon"],
         curves.curves,
-        months["start_curve"].to_numpy(),
-        months["curve"].to_numpy(),
-        coupon_frequency=months["coupon_frequency"].to_numpy(),
-        day_count=(months["day_count"] == "act/act").to_numpy().astype(np.float64),
-        issue_date=months["issue_date"].to_physical().to_numpy(),
+        c["start_curve"],
+        c["curve"],
+        coupon_frequency=c["coupon_frequency"],
+        day_count=c["is_actual"].cast(pl.Float64),
+        issue_date=c["issue_date"],
     )
     months = months.hstack(pl.DataFrame(vars(found))).with_columns(reason=_reason())
     kept = months.filter(pl.col("reason").is_null())
