@@ -8,6 +8,7 @@ import json
 import os
 import pkgutil
 import sys
+import types
 
 import typer
 
@@ -34,7 +35,7 @@ def surface():
 def _describe(value):
     if isinstance(value, enum.EnumType):
         return {"members": {member.name: member.value for member in value}}
-    if not callable(value):
+    if not callable(value) or isinstance(value, types.GenericAlias):
         return {"value": repr(value)}
     described = _signature(value)
     if inspect.isclass(value):
