@@ -50,7 +50,18 @@ class _Assets(Inputs):
     debt: f.Debt
 
 
-class _Method(Inputs):
+class _CalibrationTerms(MertonTerms):
+    asset_risk_premium: Annotated[
+        float | None,
+        quantity(
+            Unit.PER_YEAR,
+            "Expected asset return above the rate; 0.2 × asset volatility if left out. Only `naive`, for which it is "
+            "last year's return on the shares less the rate, takes one past 1 either way",
+            ge=-2,
+            le=100,
+            synonyms=("risk_premium",),
+        ),
+    ] = None
     method: Method = "two_equation"
     payouts_to_shareholders: _PayoutsToShareholders = False
     # Unbounded, so that a column which the method does not read costs no row.
@@ -60,7 +71,7 @@ class _Method(Inputs):
 
 
 # pydantic lists the last base's fields first.
-class MertonCalibrateInputs(_Method, MertonTerms, BalanceSheet, _Equity):
+class MertonCalibrateInputs(_CalibrationTerms, BalanceSheet, _Equity):
     pass
 
 
@@ -128,7 +139,7 @@ class MertonImpliedVol(Answer):
     spread_bp: f.SpreadBp
 
 
-class MertonTermRequest(_Method, MertonTerms, BalanceSheet):
+class MertonTermRequest(_CalibrationTerms, BalanceSheet):
     """A firm by its equity or by its assets."""
 
     equity: f.Equity | None = None

@@ -120,3 +120,12 @@ def test_no_warning_where_calibrating_once_matters_little(post):
 def test_assets_are_not_calibrated(post):
     firm = {"asset_value": 100, "asset_vol": 0.2, "debt": 50, "rate": 0.04, "calibrate_each_point": True}
     assert post("term-structure", firm)["errors"][0]["field"] == "calibrate_each_point"
+
+
+def test_the_naive_method_takes_last_years_return(post):
+    firm = {"equity": 30, "equity_vol": 0.7, "debt": 55, "rate": 0.04, "asset_risk_premium": 1.5}
+    vol = 30 / 85 * 0.7 + 55 / 85 * (0.05 + 0.7 / 4)  # Bharath and Shumway's formula
+    answer = post("calibrate", firm | {"method": "naive"})
+    assert answer["dd_physical"] == pytest.approx((math.log(85 / 55) + 1.54 - vol**2 / 2) / vol)
+    assert codes(answer) == ["extreme_return"]
+    assert "percentage" in post("calibrate", firm)["detail"]

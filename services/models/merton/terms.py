@@ -9,7 +9,7 @@ from obligor import merton
 from obligor._internal import SHARPE_RATIO
 from schemas.merton import MertonCalibrateInputs
 from services.inputs.checks import Check, Columns, Mask, given
-from services.inputs.columns import columns_of
+from services.inputs.columns import PERCENT_HINT, columns_of
 from services.models.common.firm_checks import default_point, flow_checks, only_where
 
 _METHODS = columns_of(MertonCalibrateInputs)["method"].choices
@@ -48,6 +48,11 @@ def payout_rate(c: Columns) -> Any:
 def _reads_amounts(c: Columns) -> Mask:
     rows: Mask = c["method"] == _PAPER
     return rows & (c["payout_rate"] == 0.0) if np.count_nonzero(rows) else rows
+
+
+def _is_not_naive(c: Columns) -> Mask:
+    rows: Mask = c["method"] != _NAIVE
+    return rows
 
 
 def _least_amount(c: Columns) -> Any:
@@ -92,7 +97,19 @@ _AMOUNTS_ARE_POSITIVE = Check(
     "negative: drop the sign.",
     "dividends_paid",
 )
-RULES = (SHAREHOLDERS_ARE_PAID, _AMOUNTS_ARE_POSITIVE)
+# Only the naive method's premium, which is last year's return on the shares, can be past 100%.
+_PREMIUM_IS_A_DECIMAL = Check(
+    lambda c: np.abs(c["asset_risk_premium"]) > 1,
+    f"asset_risk_premium must be from -1 to 1, unless method is naive. {PERCENT_HINT.format('asset_risk_premium')}",
+    "asset_risk_premium",
+)
+_LARGE_RETURN = Check(
+    _PREMIUM_IS_A_DECIMAL.when,
+    "asset_risk_premium is taken as last year's return on the shares less the rate, and is past 100%. It dominates "
+    "dd_physical. If it is a percentage, divide it by 100, or for a column add percent=asset_risk_premium.",
+    code="extreme_return",
+)
+RULES = (SHAREHOLDERS_ARE_PAID, _AMOUNTS_ARE_POSITIVE, *only_where(_is_not_naive, _PREMIUM_IS_A_DECIMAL))
 AMOUNT_WARNINGS = (
     Check(
         _has_unused_amounts,
@@ -108,10 +125,10 @@ AMOUNT_WARNINGS = (
     ),
 )
 TERM_WARNINGS = flow_checks("payout_rate", "asset_risk_premium")
-# The naive method's premium is last year's return on the shares, which can be anything.
 CALIBRATION_TERM_WARNINGS = (
     *flow_checks("payout_rate"),
-    *only_where(lambda c: c["method"] != _NAIVE, *flow_checks("asset_risk_premium")),
+    *only_where(_is_not_naive, *flow_checks("asset_risk_premium")),
+    _LARGE_RETURN,
     Check(
         _payouts_are_most_of_equity,
         "The payouts up to maturity make up over half of the equity, so the firm fits only as one that is running its "
