@@ -39,7 +39,7 @@ def breaks(old: Any, new: Any, path: str = "") -> Iterator[str]:
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         for position, pair in enumerate(zip(old, new, strict=True)):
             yield from breaks(*pair, f"{path} {position}")
-    elif key in ("minimum", "maximum") and is_request and (new <= old if key == "minimum" else new >= old):
+    elif key in ("minimum", "maximum") and (new <= old if key == "minimum" else new >= old):
         return  # a wider bound refuses nothing that was taken
     elif old != new:
         yield f"{path} was {old!r}, and is {new!r}"
