@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from enum import StrEnum
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -17,6 +17,12 @@ class Unit(StrEnum):
     NUMBER = "pure number"
 
 
+class HeaderWarning(NamedTuple):
+    pattern: str  # sought in the header, in any letter case
+    code: str
+    message: str
+
+
 def quantity(
     unit: Unit,
     description: str,
@@ -27,6 +33,8 @@ def quantity(
     follows_from: Mapping[str, str] | None = None,
     instead_of: tuple[str, ...] = (),
     in_money_unit: bool = False,
+    header_warning: HeaderWarning | None = None,
+    lenient: bool = False,
     **bounds: Any,
 ) -> Any:
     """A number's annotation. `bounds` are pydantic's (gt, ge, lt, le). The rest is for tables:
@@ -36,13 +44,21 @@ def quantity(
     - `follows_from` are headers of other figures that bear on it, each with how. These are warned of too.
     - `instead_of` are inputs that say the same another way. They give way to it, unless the caller names them.
     - `in_money_unit` marks a count, as of shares, whose header may state thousands or millions as money's does.
+    - `header_warning` is for a header that is read as this input, but says that it holds something a little else.
+    - `lenient` sets a bad cell aside with a warning. It is for a column that an earlier release passed through.
 
     A PER_YEAR or FRACTION field reads `35%` in a table, and suspects a percentage in a value past its bounds.
     """
     extra = _extras(
-        synonyms=synonyms, prefer=prefer, resembles=resembles, instead_of=instead_of, in_money_unit=in_money_unit
+        synonyms=synonyms,
+        prefer=prefer,
+        resembles=resembles,
+        instead_of=instead_of,
+        in_money_unit=in_money_unit,
+        lenient=lenient,
     )
     extra |= {"x-follows-from": dict(follows_from)} if follows_from else {}
+    extra |= {"x-header-warning": header_warning._asdict()} if header_warning else {}
     return Field(description=f"{description} [{unit}]", json_schema_extra={"x-unit": unit.value, **extra}, **bounds)
 
 

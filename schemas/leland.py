@@ -54,7 +54,9 @@ class _Horizon(Inputs):
     horizon: Annotated[float, quantity(Unit.YEARS, "The time that the probabilities cover", gt=0, le=100)] = 1.0
     maturity: Annotated[
         f.Maturity | None,
-        quantity(Unit.YEARS, "Maturity of the bond whose `spread_bp` is wanted; that of a new bond if left out"),
+        quantity(
+            Unit.YEARS, "Maturity of the bond whose `spread_bp` is wanted; that of a new bond if left out", lenient=True
+        ),
     ] = None
 
 

@@ -65,6 +65,7 @@ class _Holding(RowWithStatus):
             ge=0,
             le=1,
             synonyms=("default_probability", "probability_of_default"),
+            prefer=("pd", "default_probability"),
         ),
     ] = None
     rating: Annotated[

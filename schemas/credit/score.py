@@ -4,11 +4,17 @@ from itertools import compress, product
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from schemas import fields as f
-from schemas.base import Answer, Inputs, Unit, label, quantity
+from schemas.base import Answer, HeaderWarning, Inputs, Unit, label, quantity
 from schemas.credit.coefficients import Coefficients
 from schemas.ratings import Rating
 from schemas.term_structure import TermPoint
 
+INTEREST_BEARING = HeaderWarning(
+    r"^(?!.*liab)(?!\W*debt\W*([(\[].*)?$).*(debt|borrow|loans|default.?point)",
+    "interest_bearing_debt",
+    "The debt seems to be interest-bearing debt. The score wants total liabilities, which are about twice as much, and "
+    "with less it understates the risk. Give total liabilities as debt.",
+)
 Horizon = Annotated[
     float, quantity(Unit.YEARS, "The time within which default counts", gt=0, le=15, synonyms=("horizon_years",))
 ]
@@ -21,6 +27,7 @@ Liabilities = Annotated[
         synonyms=(*f.DEBT_SYNONYMS, "total_liabilities_net_minority_interest", "bs_tot_liab2"),
         prefer=("total_liabilities", "total_liabilities_net_minority_interest", "liabilities"),
         instead_of=("short_term_debt", "long_term_debt"),
+        header_warning=INTEREST_BEARING,
     ),
 ]
 UsdPerUnit = Annotated[

@@ -1,6 +1,8 @@
 """From raw cells to a `Table`: parses, converts, checks and fills each input."""
 
 from collections.abc import Iterator
+from functools import reduce
+from operator import or_
 from typing import Any
 
 import polars as pl
@@ -15,7 +17,7 @@ from services.tables.money_units import stated_unit
 from services.tables.raw_cells import ROW_FAULT, as_text
 from services.tables.reading import Reading
 from services.tables.rivals import settle_rivals
-from services.tables.row_warnings import RowWarning, unread_columns
+from services.tables.row_warnings import RowWarning, header_warnings, set_aside, unread_columns
 from services.tables.scales import Scales
 from services.tables.table import Table
 from services.tables.totals import with_totals_named
@@ -40,6 +42,18 @@ def bind(cells: pl.DataFrame, layout: Layout, reading: Reading) -> Table:
             sent[header] = (written * 100).round_sig_figs(15)
         elif column.kind != "text":
             sent[header] = written if stated_unit(header) else inputs[name]
+    notes: list[RowWarning] = []
+    for name in (
+        name for name in headers if reading.columns[name].schema.get("x-lenient") and name not in reading.named
+    ):
+        past = (rows.fill_null(False) for rows, _ in breaches(inputs[name], reading.columns[name]))
+        bad = reduce(or_, past, pl.repeat(False, len(cells), eager=True).scatter(unreadable[name], True))
+        notes += set_aside(cells[headers[name]], bad, name)
+        inputs[name], unreadable[name], sent[headers[name]] = (
+            inputs[name].set(bad, None),
+            _NO_ROWS,
+            cells[headers[name]],
+        )
     rivals = {name for sides in reading.contests(headers) for side in sides for name in side}
     filled = {name: inputs[name].is_not_null().scatter(unreadable[name], True) for name in rivals}
     unused, warnings = settle_rivals(filled, headers, reading)
@@ -74,7 +88,7 @@ def bind(cells: pl.DataFrame, layout: Layout, reading: Reading) -> Table:
         series for header, series in sent.items() if header not in headers.values() and not reading.ignores(header)
     ]
     warnings += [RowWarning(*doubt) for doubt in scales.doubts(series.name for series in others)]
-    warnings += unread_columns(others, inputs, headers, reading)
+    warnings += [*notes, *header_warnings(inputs, headers, reading), *unread_columns(others, inputs, headers, reading)]
     return Table(
         frame=pl.DataFrame([inputs[name] for name in reading.columns]),
         sent=pl.DataFrame(list(sent.values())),

@@ -39,6 +39,21 @@ def warning_where(rows: pl.Series, code: str, message: str) -> Iterator[RowWarni
         yield RowWarning(code, message, rows.fill_null(False).to_numpy())
 
 
+def header_warnings(
+    inputs: Mapping[str, pl.Series], headers: Mapping[str, str], reading: Reading
+) -> Iterator[RowWarning]:
+    for name, header in headers.items():
+        if (doubt := reading.columns[name].schema.get("x-header-warning")) and re.search(
+            doubt["pattern"], header, re.I
+        ):
+            yield from warning_where(inputs[name].is_not_null(), doubt["code"], doubt["message"])
+
+
+def set_aside(raw: pl.Series, rows: pl.Series, name: str) -> Iterator[RowWarning]:
+    """For the bad cells of a lenient input."""
+    return _not_used(as_text(raw).set(~rows, None), f"To be read as {name}, it must be a number that {name} can be")
+
+
 def unread_columns(
     others: list[pl.Series], inputs: Mapping[str, pl.Series], headers: Mapping[str, str], reading: Reading
 ) -> Iterator[RowWarning]:

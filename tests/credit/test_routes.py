@@ -101,3 +101,19 @@ def test_coefficients_that_would_give_nonsense_are_refused(client, spoil):
     spoil(coefficients := credit.built_in_coefficients())
     problem = score(client, coefficients=coefficients)
     assert (problem["status"], problem["errors"][0]["field"].partition(".")[0]) == (422, "coefficients")
+
+
+@pytest.mark.parametrize(
+    ("header", "warns"),
+    [
+        ("Total Debt", True),
+        ("Borrowings ($m)", True),
+        ("debt", False),
+        ("Debt ($m)", False),
+        ("Total Liabilities", False),
+    ],
+)
+def test_a_header_shows_which_debt_it_is(client, header, warns):
+    table = f"equity,equity_vol,{header}\n4200,0.38,3000\n"
+    (row,) = client.post("/v1/credit/score/batch", content=table, params={"columns": f"debt:{header}"}).json()
+    assert ("interest_bearing_debt" in (row["warning_codes"] or "")) == warns

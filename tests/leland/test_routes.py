@@ -145,3 +145,11 @@ def test_the_term_structure_of_a_firm_without_debt_is_zero(post):
     answer = post("term-structure", EQUITY | {"debt": 0})
     assert answer["recovery"] is None
     assert {value for point in answer["points"] for name, value in point.items() if name != "maturity"} == {0}
+
+
+def test_a_maturity_that_is_a_date_passes_through_as_it_did(client):
+    table = "equity,equity_vol,debt,rate,maturity\n60,0.45,50,0.04,2031-05-15\n60,0.45,50,0.04,0\n60,0.45,50,0.04,\n"
+    dated, zero, blank = client.post("/v1/leland/calibrate/batch", content=table).json()
+    assert dated["spread_bp"] == zero["spread_bp"] == blank["spread_bp"] > 0
+    assert [row["warning_codes"] for row in (dated, zero, blank)] == ["column_not_used"] * 2 + [None]
+    assert dated["maturity"] == "2031-05-15"

@@ -25,7 +25,8 @@ def test_a_scores_answer_will_do_as_it_is(client):
     rows = client.post("/v1/credit/score/batch", content=FIRMS).json()
     answer = loss(client, client.post("/v1/credit/score/batch", content=FIRMS, headers=CSV).content, confidence=0.999)
     assert answer["expected_loss"] == pytest.approx(0.6 * (60 * rows[0]["pd_physical"] + 40 * rows[1]["pd_physical"]))
-    assert (answer["pd_sources"], codes(answer)) == ({"given": 2}, [])
+    assert (answer["pd_sources"], codes(answer)) == ({"given": 2}, ["warned_upstream"])
+    assert "2 with size_unknown" in answer["warnings"][0]["message"]
 
 
 def test_a_stresses_answer_gives_the_loss_after_and_on_request_before(client):

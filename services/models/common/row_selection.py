@@ -1,6 +1,6 @@
 """Keeps account of the rows that an analysis leaves out, first of all those that failed in an earlier batch."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +14,7 @@ from schemas.row_selection import LeftOut, RowCounts
 from services.inputs.checks import Mask
 from services.inputs.errors import InvalidInput
 from services.tables import Reading, Table
+from services.tables.raw_cells import as_text
 
 _MAX_STATUSES = 20
 _BATCH_STATUSES = [status.name.lower() for status in Status]
@@ -92,8 +93,18 @@ class RowSelection:
                 *(header for name, header in table.headers.items() if name not in self._read),
             ],
             "defaults_used": {name: value for name, value in defaults if value is not None and name in self._read},
-            "warnings": [*notices, *self._warnings, *warnings],
+            "warnings": [*notices, *self._warnings, *warnings, *self._upstream_warnings()],
         }
+
+    def _upstream_warnings(self) -> Iterator[Notice]:
+        """A batch's doubts about a row would otherwise end where its answer is piped on."""
+        if "warning_codes" in self.table.sent:
+            cells = as_text(self.table.sent["warning_codes"]).filter(self.used).drop_nulls()
+            codes = cells.str.extract_all(r"\S+").explode().drop_nulls().str.head(60)
+            counts = codes.filter(~codes.str.starts_with("decimal_comma:")).value_counts().sort("warning_codes")
+            if listed := ", ".join(f"{count:,} with {code}" for code, count in counts.head(_MAX_STATUSES).iter_rows()):
+                message = f"Rows in use have warnings from their batch, which their message explains: {listed}."
+                yield Notice(code="warned_upstream", message=message)
 
 
 def prefer_outputs(row: type[BaseModel]) -> Callable[[pl.DataFrame], pl.DataFrame]:

@@ -5,17 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from obligor import credit
+from schemas.credit.score import INTEREST_BEARING
 from services.inputs.checks import Check, Columns, Mask, given
 from services.models.common.firm_checks import FIRM_WARNINGS
 
 _LIKELY_SIZES = 1e6, 1e13  # a listed firm's market value in dollars
 _BANK_LEVERAGE, _BANK_VOLATILITY = 5, 0.3
 _RANGE_NAMES = "equity_vol", "debt over equity", "equity_return", "The market value, equity × usd_per_unit,"
-
-INTEREST_BEARING_DEBT = (
-    "debt seems to be interest-bearing debt. The score wants total liabilities, which are about twice as much, and "
-    "with less it understates the risk."
-)
 
 
 def _is_implausible_size(c: Columns) -> Mask:
@@ -66,8 +62,8 @@ INPUT_WARNINGS = (
     ),
     Check(
         lambda c: given(c["short_term_debt"]),
-        f"{INTEREST_BEARING_DEBT} Current and other liabilities will do.",
-        code="interest_bearing_debt",
+        f"{INTEREST_BEARING.message} If the two parts are current and other liabilities, all is well.",
+        code=INTEREST_BEARING.code,
     ),
 )
 WARNINGS = (
