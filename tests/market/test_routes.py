@@ -152,3 +152,19 @@ def test_a_converted_upfront_feeds_the_score_as_it_is(client):
     answer = client.post("/v1/cds/convert/batch", content=table, headers={"Accept": "text/csv"}).content
     (fed,) = client.post("/v1/credit/score/batch", content=answer).json()
     assert fed["cds_gap_bp"] + fed["fair_cds_bp"] == pytest.approx(pl.read_csv(answer)["quoted_spread_bp"][0])
+
+
+def test_a_bonds_answer_feeds_ecr_and_the_studies_as_it_is(client):
+    own = {"rating": "BBB", "model_spread_bp": 200, "equity_return": -0.2, "equity_vol": 0.4}
+    table = pl.DataFrame([{**BOND, **own}]).drop("rate").write_csv()
+    csv = {"Accept": "text/csv"}
+    answer = client.post("/v1/bonds/spread/batch?zero_curve=1:0.03,5:0.045", content=table, headers=csv).content
+    (bond,) = pl.read_csv(answer).to_dicts()
+    (betas,) = client.post("/v1/ecr/betas/batch", content=answer).json()
+    by_name = client.post("/v1/ecr/betas", json={"oas_bp": bond["z_spread_bp"], "duration": bond["spread_duration"]})
+    assert betas["beta_equity"] == by_name.json()["beta_equity"]
+    for name in ("spread-shock", "spread-distribution"):
+        (row,) = client.post(f"/v1/ecr/{name}/batch", content=answer).json()
+        assert row["initial_duration"] == pytest.approx(bond["spread_duration"], rel=0.005)  # on nominal coupon dates
+    study = client.post("/v1/studies/spread-comparison", content=answer).json()
+    assert study["overall"]["residual"]["p50_bp"] == pytest.approx(bond["z_spread_bp"] - 200)
