@@ -50,6 +50,13 @@ def position(bond: Bond, date: int) -> tuple[int, float, float]:
 
 
 @jit
+def periods_to_maturity(bond: Bond, date: int, left: int) -> float:
+    """By actual days within the current period, so that every payment falls whole periods before the end."""
+    following = coupon_date(bond, left - 1)
+    return left - 1 + (following - date) / (following - coupon_date(bond, left))
+
+
+@jit
 def cash_flows(
     bond: Bond, settlement: int, end: int, redemption: float, amounts: Floats, years: Floats, periods: Floats
 ) -> int:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from obligor._dates import DAYS_A_YEAR, as_days, is_date
+from obligor._dates import as_days, is_date
 from obligor._jit import jit
 from obligor._rows import Floats, Rows, Statuses, choice_codes, is_positive, run_rows, store
 from obligor._status import Status
@@ -19,6 +19,7 @@ from obligor.bonds._cash_flows import (
     bond_terms,
     cash_flows,
     coupon_date,
+    periods_to_maturity,
     position,
 )
 from obligor.bonds._discounting import rate_for, value_at
@@ -39,7 +40,7 @@ class BondSpread(Rows):
     modified_duration: Floats
     spread_duration: Floats
     convexity: Floats
-    maturity: Floats  # actual days over 365
+    maturity: Floats  # in years, counted in coupon periods
     rate: Floats  # the flat rate that gives the same price at the same z-spread
     yield_to_worst: Floats
     spread_to_worst_bp: Floats
@@ -115,7 +116,7 @@ def _spread_rows(steps: Floats, rows: Floats, out: Floats, status: Statuses) -> 
             flat = rate_for(amounts, years, count, math.log(dirty), guess)[0] - over_curve
         store(out[i], (dirty - accrued if math.isnan(price) else price, y, spread_bp, accrued, dirty))
         store(out[i], (duration / frequency, spread_duration, convexity / frequency**2), 5)
-        store(out[i], ((maturity - settlement) / DAYS_A_YEAR, flat, y, spread_bp, maturity), 8)
+        store(out[i], (periods_to_maturity(bond, int(settlement), left) / frequency, flat, y, spread_bp, maturity), 8)
         failed = math.isnan(over_curve + flat) or (math.isnan(per_period) and periods[count - 1] > 0.0)
 
         call = settlement + CALL_NOTICE_DAYS if call <= settlement else call

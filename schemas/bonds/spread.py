@@ -95,7 +95,7 @@ class _Figures(Answer):
     convexity: Annotated[
         float | None, quantity(Unit.NUMBER, "Second derivative of dirty_price by the yield, over it; in years squared")
     ]
-    maturity: Annotated[float, quantity(Unit.YEARS, "Actual days from settlement to maturity, over 365")]
+    maturity: Annotated[float, quantity(Unit.YEARS, "Time to maturity, counted in coupon periods")]
     rate: Annotated[float, quantity(Unit.PER_YEAR, "The flat riskless rate that gives this price at this z-spread")]
     yield_to_worst: Annotated[
         float | None, quantity(Unit.PER_YEAR, "The lower of the yields to maturity and to the call")

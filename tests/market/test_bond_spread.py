@@ -73,6 +73,11 @@ def test_each_quote_comes_back_on_every_settlement_date():
     np.testing.assert_allclose(flat.price, price, rtol=1e-11)
 
 
+def test_maturity_counts_coupon_periods_so_that_leap_days_add_no_coupon():
+    found = bonds.bond_spread(["2026-03-02", "2026-03-03"], "2056-03-02", 0.06, price=96, rate=0.04)
+    assert found.maturity.tolist() == pytest.approx([30, 29.5 + 183 / 184 / 2], rel=1e-14)
+
+
 def test_spread_duration_is_the_slope_of_the_price():
     found = bonds.bond_spread(TODAY, "2040-06-15", 0.06, z_spread_bp=[199.99, 200, 200.01], zero_curve=CURVE)
     assert found.spread_duration[1] == pytest.approx(math.log(found.dirty_price[0] / found.dirty_price[2]) / 2e-6)

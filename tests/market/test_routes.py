@@ -23,7 +23,7 @@ def batch(client, name, body, **query):
 def test_a_bond_quote(client):
     (row,) = batch(client, "bonds/spread", (FILES / "bond_quote.csv").read_bytes())
     assert (round(row["yield"], 5), round(row["z_spread_bp"], 1)) == (0.06961, 283.8)  # QuantLib 1.44
-    assert (row["maturity"], row["warning_codes"]) == (1826 / 365, None)
+    assert (row["maturity"], row["warning_codes"]) == (5, None)
 
 
 def test_one_option(client):
@@ -141,7 +141,7 @@ def test_a_bonds_answer_feeds_the_score_as_it_is(client):
     answer = client.post("/v1/bonds/spread/batch", content=table, headers={"Accept": "text/csv"}).content
     (bond,) = pl.read_csv(io.BytesIO(answer)).to_dicts()
     (fed,) = client.post("/v1/credit/score/batch", content=answer).json()
-    by_name = {**firm, "rate": 0.04, "maturity": 1826 / 365}
+    by_name = {**firm, "rate": 0.04, "maturity": 5}
     fair = client.post("/v1/credit/score", json=by_name).json()["fair_spread_bp"]
     assert fed["spread_gap_bp"] == pytest.approx(bond["z_spread_bp"] - fair)
 
