@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import polars as pl
+import statsmodels.api as sm
 from scipy import stats
 
 from benchmarks.harness import Result, best_seconds, one_thread
@@ -48,3 +49,18 @@ def measure() -> Iterator[Result]:
     theirs = best_seconds(lambda: (stats.kendalltau(x, y), stats.spearmanr(x, y)), 2)
     times = f"{ours:.2f} s against {theirs:.2f} s"
     yield Result("Kendall and Spearman on those rows, speed against SciPy", theirs / ours, times=times)
+
+    # Unbalanced, or the means by firm and by day would be the whole answer.
+    some = rows.filter(pl.col("firm_id") < 100, pl.col("date").rank("dense") <= 250).sample(20_000, seed=1)
+    y, x, firm, day = (some[name].to_physical().to_numpy() for name in ("cds_bp", "model_score", "firm_id", "date"))
+    design = np.column_stack([x, some["firm_id"].to_dummies(), some["date"].to_dummies(drop_first=True)])
+    with one_thread():
+        ours = best_seconds(
+            lambda: studies.panel_regression(y, [x], fixed_effects=[firm, day], clusters=[firm, day]), 2
+        )
+    clusters = {"groups": np.column_stack([firm, day])}
+    theirs = best_seconds(lambda: sm.OLS(y, design).fit(cov_type="cluster", cov_kwds=clusters), 1)
+    times = f"{ours * 1e3:.1f} ms against {theirs:.2f} s"
+    yield Result(
+        "Two-way panel regression on 20,000 rows, speed against statsmodels on dummies", theirs / ours, times=times
+    )

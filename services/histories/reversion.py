@@ -10,7 +10,7 @@ from schemas.histories import ReversionOptions
 from schemas.series import MeanReversionOptions
 from services.histories.history import read_history
 from services.inputs.errors import Conflict, InvalidInput
-from services.models.series.reversion import last_of_each, overlap_warnings, reversion_test
+from services.models.series.reversion import ends_period, overlap_warnings, reversion_test
 
 VOLATILITIES = ("asset_vol", "equity_vol")
 
@@ -29,7 +29,7 @@ def stored_volatilities(
         warnings.append(Notice(code="stale", message="Observations have changed since. Calibrate the firm again."))
     if (history.rows["status"] == "not_calibrated").any():
         warnings.append(Notice(code="not_calibrated", message="Dates sent since the calibration are left out."))
-    return history.calibration.calibration_id, last_of_each(rows, options.every), warnings
+    return history.calibration.calibration_id, rows.filter(ends_period(options.every)), warnings
 
 
 def firm_reversion(database: Database, firm_id: str, options: ReversionOptions) -> dict[str, Any]:

@@ -56,6 +56,10 @@ def _returns(table: Table, options: schemas.ReturnsOptions) -> Document:
         LeftOut(reason=reason, failed_upstream=False, count=len(at), first_rows=at[:10]) for reason, at in lost.rows()
     ]
     listing = ", ".join(f"{entry.count:,} with {entry.reason}" for entry in left_out if entry.reason != "first_month")
+    if "no_curve" in listing:
+        listing += f". The curves run from {curves.dates['date'].first()!s} to {curves.dates['date'].last()!s}"
+    if "no_equity_price" in listing and len(unknown := months.join(shares, on="firm", how="anti")):
+        listing += f". No share price has the firm_id {unknown['firm'][0][:60] or 'of these bonds'}"
     if kept.is_empty():
         detail = (
             f"No bond has a return, which takes its prices in two months in a row. {listing and f'Months: {listing}.'}"

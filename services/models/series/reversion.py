@@ -60,9 +60,9 @@ def check_lags(options: MeanReversionOptions) -> None:
         raise InvalidInput("Give lags or max_lags, not both.", field="max_lags")
 
 
-def last_of_each(rows: pl.DataFrame, every: str) -> pl.DataFrame:
-    """The last row of each week, month, quarter or year, from rows in order of `date`."""
-    return rows.filter(pl.col("date").dt.truncate(_PERIODS[every]).is_last_distinct())
+def ends_period(every: str) -> pl.Expr:
+    """Whether a row is the last of its week, month, quarter or year, among rows in order of `date`."""
+    return pl.col("date").dt.truncate(_PERIODS[every]).is_last_distinct()
 
 
 def overlap_warnings(dates: pl.Series) -> list[Notice]:

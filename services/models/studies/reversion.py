@@ -131,20 +131,29 @@ def _read(table: Table, options: schemas.ManyFirmsOptions) -> tuple[RowSelection
     first_faults = faults.unique(["firm_id", "field"], keep="first").rows_by_key(
         ["firm_id", "field"], named=True, unique=True
     )
-    found = []
-    for (firm_id,), firm in rows.partition_by("firm_id", as_dict=True).items():
-        firm = firm.sort("date", "row")
-        for name in names:
-            values, refusal = firm.select("date", value=name), None
-            if dated:
-                values = values.drop_nulls("value").unique(maintain_order=True)
-                if len(repeated := values.filter(pl.col("date").is_duplicated())):
-                    refusal = InvalidInput(f"{name} has two different values on {repeated['date'][0]}.")
-                values = reversion.last_of_each(values, options.every)
+    ratings = dict(rows.sort("date", "row").group_by("firm_id").agg(pl.col("rating").drop_nulls().last()).rows())
+    found: dict[str, list[FirmSeries]] = {}
+    for name in names:
+        values, clashes = _in_order(rows.select("firm_id", "date", value=name), options.every, dated=dated)
+        by_firm = values.partition_by("firm_id", as_dict=True)
+        for firm_id in rows["firm_id"].unique(maintain_order=True):
+            refusal = None
             if fault := first_faults.get((firm_id, name)):
                 refusal = InvalidInput(f"Row {fault['row'] + 1}: {fault['message']}")
-            found.append(FirmSeries(firm_id, firm["rating"].drop_nulls().last(), name, values, refusal))  # type: ignore[arg-type]
-    return selection, found
+            elif firm_id in clashes:
+                refusal = InvalidInput(f"{name} has two different values on {clashes[firm_id]}.")
+            own = by_firm.get((firm_id,), values[:0])
+            found.setdefault(firm_id, []).append(FirmSeries(firm_id, ratings[firm_id], name, own, refusal))
+    return selection, [series for of_firm in found.values() for series in of_firm]
+
+
+def _in_order(rows: pl.DataFrame, every: str, *, dated: bool) -> tuple[pl.DataFrame, dict[str, Any]]:
+    """The values to test; and for each firm that has one, a date with two different values."""
+    if not dated:
+        return rows, {}
+    rows = rows.drop_nulls("value").unique().sort("firm_id", "date", "value")
+    clashes = rows.filter(pl.struct("firm_id", "date").is_duplicated()).select("firm_id", "date")
+    return rows.filter(reversion.ends_period(every).over("firm_id")), dict(clashes.rows())
 
 
 def _run(table: Table, options: schemas.ManyFirmsOptions) -> Document:
