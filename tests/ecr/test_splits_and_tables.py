@@ -102,3 +102,10 @@ def test_the_spread_and_duration_of_an_index_file_outrank_those_of_bonds_spread(
     table = "z_spread_bp,oas_bp,modified_duration,oad\n500,300,9,4\n"
     (row,) = client.post("/v1/ecr/betas/batch", content=table, headers={"Accept": "application/json"}).json()
     assert row["beta_equity"] == ecr.betas(300, 4).beta_equity
+
+
+def test_the_hint_for_a_table_with_only_a_spread_duration_gives_the_same_answer(client, panel):
+    table = panel.rename({"duration": "spread_duration"}).write_csv()
+    assert "columns=duration:" in client.post("/v1/ecr/attribution", content=table).json()["detail"]
+    mended = client.post("/v1/ecr/attribution?columns=duration:spread_duration", content=table).json()
+    assert mended["r_squared"] == client.post("/v1/ecr/attribution", content=panel.write_csv()).json()["r_squared"]

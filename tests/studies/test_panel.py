@@ -145,3 +145,13 @@ def test_the_pooled_slope_of_the_rank_study_has_a_clustered_error(client, panel)
     slope = client.post("/v1/studies/rank-correlation", content=table.write_csv()).json()["pooled"]["model"]
     theirs = reference(panel, [panel["a"]], [], ["firm", "year"])
     assert slope["clustered_slope"]["standard_error"] == pytest.approx(theirs.bse[0])
+
+
+def test_thousands_points_are_told_by_the_tables_other_columns(client):
+    table = "y;x;note\n1,5;900;a\n2,5;1.900;b\n4,5;3.900;c\n5,5;4.900;d\n"
+    assert client.post(f"{ROUTE}?y=y&x=x", content=table).json()["coefficients"][0]["value"] == pytest.approx(0.001)
+
+
+def test_a_row_of_totals_is_refused(client):
+    table = "name,y,x\nA,1,2\nB,2,5\nC,4,7\nD,5,8\nTotal,12,22\n"
+    assert "is a total" in client.post(f"{ROUTE}?y=y&x=x", content=table).json()["detail"]

@@ -292,3 +292,21 @@ def test_dbrs_notches_and_worded_watch_marks_are_ratings(client):
     answer = client.post("/v1/studies/spread-comparison", content=table).json()
     assert [group["rating"] for group in answer["groups"]] == ["AAA/AA", "BBB"]
     assert answer["gap"]["overall"]["market"]["gap_bp"] == 150 - 50
+
+
+@pytest.mark.parametrize(
+    ("study", "column", "path"),
+    [
+        ("spread-comparison", "residual_p50_bp", ("overall", "residual", "p50_bp")),
+        ("convexity-bias?leverage=0.5&asset_vol=0.3&rate=0.04", "mean_spread_bp", ("overall", "mean_spread_bp")),
+        ("rank-correlation", "kendall_value", ("pooled", "model", "kendall", "value")),
+    ],
+)
+def test_the_flat_table_starts_with_all_rows_together(client, panel, study, column, path):
+    figure = client.post(f"/v1/studies/{study}", content=panel.write_csv()).json()
+    for key in path:
+        figure = figure[key]
+    flat = client.post(f"/v1/studies/{study}", content=panel.write_csv(), headers={"Accept": "text/csv"})
+    rows = pl.read_csv(flat.content, infer_schema_length=None)
+    assert rows[column][0] == figure
+    assert rows["part"].n_unique() > 1

@@ -15,7 +15,9 @@ from services.inputs.columns import Column, Kind
 from services.inputs.errors import InvalidInput, suggestion
 from services.models.common.ratings import rating_positions
 from services.tables import Reading, Table, bind, survey
-from services.tables.numbers import is_missing
+from services.tables.decimal_comma_marks import is_marked
+from services.tables.label_checks import refuse_total
+from services.tables.numbers import is_missing, mark_evidence, settle_marks
 from services.tables.raw_cells import RawCells, as_text
 from services.tables.reading import fold, says_percent
 
@@ -82,6 +84,11 @@ class NamedColumns:
         header = self.read[name] = self._header(name, option)
         return self._parsed(header, "date").alias(name)
 
+    def refuse_totals(self, values: pl.Series) -> None:
+        """Refuse a spreadsheet's row of totals, which would be the largest outlier of any regression."""
+        column = Column(values.name, "number", False, {})
+        refuse_total(replace(self._table, frame=values.to_frame(), columns={values.name: column}), values.name)
+
     def _header(self, name: str, option: str) -> str:
         if header := self.find(name) or self._table.headers.get(name):
             return header
@@ -96,18 +103,24 @@ class NamedColumns:
         return 2 * int(text.str.contains(pattern).sum()) > len(text)
 
     def _parsed(self, header: str, kind: Kind) -> pl.Series:
+        sent = self._table.sent
         # A batch's last columns may say that this one has decimal commas.
-        cells = self._table.sent.select(
-            pl.selectors.by_name(*dict.fromkeys((header, "message", "warning_codes")), require_all=False)
-        )
-        if cells[header].dtype == pl.String and kind == "number" and self._options.decimal is None:
-            plain = cells[header].cast(pl.Float64, strict=False)  # a short cut, if no cell needs more
-            if len(cells.columns) == 1 and plain.null_count() == cells[header].null_count() and plain.is_finite().all():
-                return plain
+        cells = sent.select(series for series in sent if series.name in (header, "message", "warning_codes"))
+        options = self._options
+        if kind == "number" and sent[header].dtype == pl.String and not options.decimal:
+            evidence = mark_evidence(sent[header])
+            if (
+                not (evidence["point"] or evidence["comma"] or is_marked(cells, header))
+                and evidence["1.234"] + evidence["1,234"]
+            ):
+                # Whether 1.234 is over a thousand shows in how the table writes its other numbers.
+                others = {c.name: mark_evidence(c.head(10_000)) for c in sent if c.dtype == pl.String}
+                marks = settle_marks(others | {header: evidence}, "csv", None, spare=others.keys() - {header})
+                options = options.model_copy(update={"decimal": marks[header]})
         # A coefficient is per unit of the column as it is written, whatever unit its header states.
         own = f"{header} column" if says_percent(header) else header
         column = Column(header, kind, False, {"x-unit": Unit.FRACTION} if kind == "number" else {})
-        reading = Reading({header: column}, self._options, {}, {header: own}, strict_json=False)
+        reading = Reading({header: column}, options, {}, {header: own}, strict_json=False)
         cells = cells.rename({header: own})
         table = bind(cells, survey([RawCells(cells, "csv")], reading), reading)
         table.require_valid(self._used)

@@ -77,7 +77,6 @@ def _portfolio_risk(table: Table, options: EcrRiskOptions) -> Document:
     figures |= {f"{source}_contribution": row for source, row in zip(ecr.RISK_SOURCES, risk.contribution, strict=True)}
     positions = table.frame.select("bond_id", "issuer", "market_value").with_row_index("row", 1)
     positions = positions.hstack(pl.DataFrame(figures | {"marginal_volatility": risk.marginal}))
-    positions = positions.with_columns(other_columns(table, shown=("bond_id", "issuer")))
     unloaded = {
         "rate": (np.bincount(rate.loadings.position, minlength=len(table)) == 0) & (table.numbers("duration") > 0),
         "equity": (np.bincount(equity.loadings.position, minlength=len(table)) == 0) & (beta_equity > 0),
@@ -86,6 +85,7 @@ def _portfolio_risk(table: Table, options: EcrRiskOptions) -> Document:
     warnings += look_alikes(table.frame.select("issuer", "sector", "rating", "spread_factor"))
     loaded = factors.factor_columns(table, "duration") if model.rate_factors else {}
     loaded |= factors.factor_columns(table, "loading") if model.equity_factors else {}
+    positions = positions.with_columns(other_columns(table, shown=("bond_id", "issuer"), read=loaded))
     cautions = (
         (_NO_SPREAD_RISK, not spread.names),
         (_NO_ISSUER, len(table) > 1 and table.frame["issuer"].has_nulls()),

@@ -27,6 +27,7 @@ def _run(table: Table, options: schemas.PanelOptions) -> Document:
     selection.require_rows()
     named = NamedColumns(table, options, selection.used)
     y, x = named.variable(options.y, "y"), [named.variable(term, "x") for term in options.x]
+    named.refuse_totals(y)
     effects = [named.groups(term, "fixed_effects") for term in dict.fromkeys(options.fixed_effects or ())]
     clusters = [named.groups(term, "cluster") for term in dict.fromkeys(options.cluster or ())]
     weights = [named.variable(options.weights, "weights")] if options.weights else []
