@@ -1,17 +1,20 @@
 """Queries on calibrations and their results."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 
+import orjson
 import polars as pl
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, ScalarSelect, func, select
 
-from db.frames import append_frame, read_frame
-from db.tables import RESULT_FIGURES, calibrations, results
+from db.firms import batches
+from db.frames import append_frame, dtypes_of, newest_versions, of_firm, read_frame, read_from_dates
+from db.tables import calibrations, observations, results
 
-RESULT_COLUMNS = ("date", *RESULT_FIGURES, "status", "message")
+RESULT_TYPES = dtypes_of(results.c)
+_DOCUMENTS = ("settings", "statuses", "warnings")
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,7 @@ class Calibration:
     last_date: date | None
     statuses: dict[str, int]
     warnings: list[dict[str, str]]
+    checkpoint: str | None
 
 
 def newest_first(
@@ -50,50 +54,88 @@ def newest(connection: Connection, key: int, model: str, as_of: datetime | None 
     return next(iter(newest_first(connection, key, model, as_of=as_of)), None)
 
 
-def newest_of_each(connection: Connection, keys: Sequence[int], model: str | None) -> list[Calibration]:
-    ids = select(func.max(calibrations.c.calibration_id)).where(calibrations.c.firm_key.in_(keys))
-    ids = (ids.where(calibrations.c.model == model) if model else ids).group_by(calibrations.c.firm_key)
-    query = select(calibrations).where(calibrations.c.calibration_id.in_(ids))
-    return [Calibration(**row) for row in connection.execute(query).mappings()]
+def newest_of_each(connection: Connection, keys: Sequence[int], model: str | None) -> dict[int, Calibration]:
+    """By firm key."""
+    found: dict[int, Calibration] = {}
+    for batch in batches(keys):
+        query = select(calibrations).where(calibrations.c.calibration_id.in_(_newest_ids(batch, model)))
+        found |= {row.firm_key: Calibration(*row) for row in connection.execute(query)}
+    return found
 
 
-def add(connection: Connection, changed_results: pl.DataFrame, **fields: Any) -> Calibration:
-    new_id = connection.execute(calibrations.insert().values(fields).returning(calibrations.c.calibration_id))
-    calibration = Calibration(calibration_id=new_id.scalar_one(), **fields)
-    keys = {name: pl.lit(getattr(calibration, name)) for name in ("firm_key", "model", "calibration_id")}
-    append_frame(connection, results, changed_results.with_columns(**keys))
-    return calibration
+def newest_ids(connection: Connection, keys: Sequence[int], model: str) -> dict[int, int]:
+    """The same, but only their ids."""
+    queries = (_newest_ids(batch, model).add_columns(calibrations.c.firm_key) for batch in batches(keys))
+    return {key: id for query in queries for id, key in connection.execute(query)}
+
+
+def add(
+    connection: Connection, model: str, new: Sequence[Mapping[str, Any]], changed_results: pl.DataFrame
+) -> dict[int, Calibration]:
+    """Store one calibration for each of some locked firms, and its results. Other firms' results are left out."""
+    types = {name: dtype for name, dtype in dtypes_of(calibrations.c).items() if name in new[0]}
+    columns = {name: [orjson.dumps(c[name]).decode() if name in _DOCUMENTS else c[name] for c in new] for name in types}
+    append_frame(connection, calibrations, pl.DataFrame(columns, types).with_columns(model=pl.lit(model)))
+    ids = newest_ids(connection, [c["firm_key"] for c in new], model)
+    rows = changed_results.with_columns(model=pl.lit(model), calibration_id=of_firm(ids, pl.Int64()))
+    append_frame(connection, results, rows.drop_nulls("calibration_id"))
+    return {c["firm_key"]: Calibration(calibration_id=ids[c["firm_key"]], model=model, **c) for c in new}
 
 
 def results_of(
-    connection: Connection, calibration: Calibration, first: date | None = None, last: date | None = None
+    connection: Connection, calibration: Calibration, names: Iterable[str], first: date | None, last: date | None
 ) -> pl.DataFrame:
     """In date order. A date that was withdrawn before this calibration keeps the result that it last had."""
-    query = select(*(results.c[name] for name in (*RESULT_COLUMNS, "calibration_id"))).where(
+    query = select(*_with_key(names)).where(
         results.c.firm_key == calibration.firm_key,
         results.c.model == calibration.model,
         results.c.date.between(first or date.min, last or date.max),
         results.c.calibration_id <= calibration.calibration_id,
     )
-    rows = read_frame(connection, query).sort("date", "calibration_id")
-    return rows.filter(pl.col("date").is_last_distinct()).select(RESULT_COLUMNS)
+    return newest_results(read_frame(connection, query))
 
 
-def last_results(connection: Connection, chosen: Sequence[Calibration]) -> dict[int, dict[str, Any]]:
-    """By calibration id, the result on its last date."""
-    earlier = results.alias()
-    same_date = [
-        (table.c.firm_key == calibrations.c.firm_key)
-        & (table.c.model == calibrations.c.model)
-        & (table.c.date == calibrations.c.last_date)
-        for table in (results, earlier)
-    ]
-    version = select(func.max(earlier.c.calibration_id)).where(
-        same_date[1], earlier.c.calibration_id <= calibrations.c.calibration_id
+def results_from(connection: Connection, model: str, firsts: Mapping[int, date], names: Iterable[str]) -> pl.DataFrame:
+    """The same of the newest calibrations, each firm from its own first date."""
+    query = select(*_with_key(names)).where(results.c.model == model)
+    return newest_results(read_from_dates(connection, results, query, firsts))
+
+
+def last_results(connection: Connection, ids: Sequence[int], names: Iterable[str]) -> pl.DataFrame:
+    """The result on the last date of each of these calibrations, which are of different firms."""
+    on_last_date = (
+        (results.c.firm_key == calibrations.c.firm_key)
+        & (results.c.model == calibrations.c.model)
+        & (results.c.date == calibrations.c.last_date)
+        & (results.c.calibration_id <= calibrations.c.calibration_id)
     )
-    query = (
-        select(calibrations.c.calibration_id, *(results.c[name] for name in RESULT_COLUMNS))
-        .join_from(calibrations, results, same_date[0] & (results.c.calibration_id == version.scalar_subquery()))
-        .where(calibrations.c.calibration_id.in_([calibration.calibration_id for calibration in chosen]))
-    )
-    return {row["calibration_id"]: row for row in read_frame(connection, query).to_dicts()}
+    query = select(*_with_key(names)).join_from(calibrations, results, on_last_date)
+    found = (read_frame(connection, query.where(calibrations.c.calibration_id.in_(batch))) for batch in batches(ids))
+    return newest_results(pl.concat(found))
+
+
+def newest_results(versions: pl.DataFrame) -> pl.DataFrame:
+    return newest_versions(versions.sort("firm_key", "date", "calibration_id")).drop("calibration_id")
+
+
+def first_changed_date(as_of: datetime | None = None) -> ScalarSelect[Any]:
+    """For a query on calibrations: the earliest date to have been added, restated or withdrawn since each."""
+    is_unseen = calibrations.c.observed_at.is_(None) | (observations.c.recorded_at > calibrations.c.observed_at)
+    query = select(func.min(observations.c.date)).where(observations.c.firm_key == calibrations.c.firm_key, is_unseen)
+    return (query.where(observations.c.recorded_at <= as_of) if as_of else query).scalar_subquery()
+
+
+def first_changed_dates(connection: Connection, ids: Sequence[int]) -> dict[int, date | None]:
+    """That of each of these calibrations, by firm key."""
+    query = select(calibrations.c.firm_key, first_changed_date())
+    queries = (query.where(calibrations.c.calibration_id.in_(batch)) for batch in batches(ids))
+    return {key: first for query in queries for key, first in connection.execute(query)}
+
+
+def _newest_ids(keys: Sequence[int], model: str | None) -> Any:
+    ids = select(func.max(calibrations.c.calibration_id)).where(calibrations.c.firm_key.in_(keys))
+    return (ids.where(calibrations.c.model == model) if model else ids).group_by(calibrations.c.firm_key)
+
+
+def _with_key(names: Iterable[str]) -> list[Any]:
+    return [results.c[name] for name in dict.fromkeys(("firm_key", "date", "calibration_id", *names))]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, false, func, null, select
+from sqlalchemy import ColumnElement, Connection, bindparam, false, func, null, select
 from sqlalchemy.dialects import postgresql, sqlite
 
 from db.tables import calibrations, firms, observations, results
@@ -33,6 +33,12 @@ def find(connection: Connection, firm_id: str, *, lock: bool = False) -> Firm | 
     return Firm(*row) if row else None
 
 
+def find_all(connection: Connection, firm_ids: Iterable[str], *, lock: bool = False) -> list[Firm]:
+    """Those that exist. They are locked in order of id, as by every writer."""
+    queries = (_FIRMS.where(firms.c.firm_id.in_(ids)).order_by(firms.c.firm_id) for ids in batches(sorted(firm_ids)))
+    return [Firm(*row) for query in queries for row in connection.execute(query.with_for_update() if lock else query)]
+
+
 def all_ids(connection: Connection) -> list[str]:
     return list(connection.scalars(select(firms.c.firm_id).order_by(firms.c.firm_id)))
 
@@ -55,7 +61,7 @@ def create_and_lock(connection: Connection, firm_ids: Iterable[str]) -> tuple[li
     # With None for null(), SQLAlchemy would send a statement for each firm.
     claim = insert.on_conflict_do_update(index_elements=["firm_id"], set_={"name": null()}, where=false())
     now, created, found = datetime.now(UTC), 0, list[Firm]()
-    for ids in _batches(sorted(firm_ids)):
+    for ids in batches(sorted(firm_ids)):
         rows = [{"firm_id": firm_id, "search_text": _search_text(firm_id), "created_at": now} for firm_id in ids]
         created += len(connection.execute(claim.returning(firms.c.firm_key), rows).all())
         found += [Firm(*row) for row in connection.execute(_FIRMS.where(firms.c.firm_id.in_(ids)))]
@@ -67,8 +73,19 @@ def describe(connection: Connection, firm: Firm, labels: Mapping[str, str | None
     connection.execute(firms.update().where(firms.c.firm_key == firm.firm_key).values(values))
 
 
+def describe_each(connection: Connection, described: Sequence[Firm]) -> None:
+    """Store these firms' names and sectors."""
+    rows = [
+        {"key": f.firm_key, "name": f.name, "sector": f.sector}
+        | {"search_text": _search_text(f.firm_id, f.name, f.sector, f.rating)}
+        for f in described
+    ]
+    if rows:
+        connection.execute(firms.update().where(firms.c.firm_key == bindparam("key")), rows)
+
+
 def mark_observed(connection: Connection, keys: Sequence[int], instant: datetime) -> None:
-    for batch in _batches(keys):
+    for batch in batches(keys):
         connection.execute(firms.update().where(firms.c.firm_key.in_(batch)).values(observed_at=instant))
 
 
@@ -81,5 +98,5 @@ def _search_text(*labels: str | None) -> str:
     return " ".join(filter(None, labels)).casefold()
 
 
-def _batches(items: Sequence[Any]) -> Iterable[Sequence[Any]]:
+def batches(items: Sequence[Any]) -> Iterable[Sequence[Any]]:
     return (items[start : start + _PER_STATEMENT] for start in range(0, len(items), _PER_STATEMENT))

@@ -4,14 +4,17 @@ import datetime
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
+from pydantic_core import from_json
 
 from schemas import fields as f
 from schemas.base import Answer, Inputs, Options, Unit, label, quantity
-from schemas.merton import Method
-from schemas.observations import Count, Terms
+from schemas.credit import score
+from schemas.credit.coefficients import Coefficients
+from schemas.observations import Count
 from schemas.paging import Limit, NextOffset, Offset
 from schemas.series import DebtUsed, HoldDebt, MeanReversionOptions, MeanReversionTest, PeriodsPerYear
+from schemas.stored_terms import Terms
 
 CONTROL_CHARACTER = r"[\x00-\x1f\x7f]"
 
@@ -43,19 +46,31 @@ def _instant(text: Any) -> Any:
         raise ValueError("Input should be a time, such as 2026-03-31T18:00:00Z, or a date") from None
 
 
+def _json(text: Any) -> Any:
+    return from_json(text) if isinstance(text, str) else text
+
+
 Model = Annotated[
-    Literal["merton", "iterative", "mle", "leland", "leland_toft"],
+    Literal["merton", "iterative", "mle", "leland", "leland_toft", "score", "creditgrades", "black_cox"],
     label("`iterative` and `mle` fit Merton's model to a trailing window; the others solve each date by itself"),
 ]
-_Text = Annotated[str, Field(max_length=200), AfterValidator(_one_line)]
-_Day = Annotated[datetime.date, BeforeValidator(_day)]
+_Method = Annotated[
+    Literal["two_equation", "unlevered", "naive", "feldhutter_schaefer", "approximate", "exact"],
+    label("That of `merton/calibrate`; or of `creditgrades/spread`, which has the last two"),
+]
+Text = Annotated[str, Field(max_length=200), AfterValidator(_one_line)]
+Day = Annotated[datetime.date, BeforeValidator(_day)]
+AsOf = Annotated[
+    Annotated[datetime.datetime, BeforeValidator(_instant)] | None,
+    label("Show what was stored at this time, in UTC unless it has an offset. A date means the end of that day"),
+]
 _Returns = Annotated[int, Field(ge=9, le=2520)]
 
 
 class FirmLabels(Inputs):
-    name: Annotated[_Text | None, label("The firm's name")] = None
-    sector: Annotated[_Text | None, label("Its industry, in any scheme")] = None
-    rating: Annotated[_Text | None, label("Its credit rating, on any scale")] = None
+    name: Annotated[Text | None, label("The firm's name")] = None
+    sector: Annotated[Text | None, label("Its industry, in any scheme")] = None
+    rating: Annotated[Text | None, label("Its credit rating, on any scale")] = None
 
 
 class _Fit(Options):
@@ -65,7 +80,8 @@ class _Fit(Options):
         quantity(Unit.NUMBER, "Returns behind each volatility; if left out 250 daily, 52 weekly or 12 monthly ones"),
     ] = None
     min_returns: Annotated[
-        _Returns | None, quantity(Unit.NUMBER, "The fewest returns behind a volatility; the whole window if left out")
+        _Returns | None,
+        quantity(Unit.NUMBER, "The fewest returns behind a volatility; by default the whole window, or 20 for `score`"),
     ] = None
     periods_per_year: Annotated[
         PeriodsPerYear | None, quantity(Unit.NUMBER, "Observations in a year; from each window's dates if left out")
@@ -74,17 +90,26 @@ class _Fit(Options):
         bool, label("Let debt grow evenly from one report to the next. This looks ahead; by default debt is carried")
     ] = False
     hold_debt: HoldDebt = True
-    method: Method = "two_equation"
+    method: _Method = "two_equation"
     rate: f.Rate | None = None
 
 
 class CalibrationOptions(Terms, _Fit):
     """The rate and each term serve the dates up to which the firm has none stored."""
 
+    coefficients: Annotated[Coefficients | None, BeforeValidator(_json)] = None
 
-class LatestResult(Answer):
-    """The result on the last date that was calibrated."""
 
+class LatestScore(Answer):
+    pd_low: score.PdLow | None = None
+    pd_high: score.PdHigh | None = None
+    implied_rating: score.ImpliedRating | None = None
+    rating_notch: score.RatingNotch | None = None
+    fair_spread_bp: score.FairSpread | None = None
+    fair_cds_bp: score.FairCds | None = None
+
+
+class LatestFigures(Answer):
     model: Model
     date: f.Date
     status: Annotated[str, label("`ok`, `stale`, or why there are no figures")]
@@ -104,6 +129,12 @@ class LatestResult(Answer):
     spread_bp: f.SpreadBp | None
     calibration_id: Annotated[int, label("The calibration that gave it")]
     calibrated_at: Annotated[datetime.datetime, label("When that was stored")]
+
+
+class LatestResult(LatestScore, LatestFigures):
+    """The result on the last date that was calibrated. Only one under `score` has the band, rating and fair spreads."""
+
+    model_config = ConfigDict(json_schema_serialization_defaults_required=False)
 
 
 class Firm(Answer):
@@ -132,9 +163,9 @@ class PageOptions(FirmOptions):
 
 
 class FirmListOptions(PageOptions):
-    q: Annotated[_Text | None, label("Words that must each be in the id, name, sector or rating, in any case")] = None
-    sector: Annotated[_Text | None, label("Only firms with exactly this sector")] = None
-    rating: Annotated[_Text | None, label("Only firms with exactly this rating")] = None
+    q: Annotated[Text | None, label("Words that must each be in the id, name, sector or rating, in any case")] = None
+    sector: Annotated[Text | None, label("Only firms with exactly this sector")] = None
+    rating: Annotated[Text | None, label("Only firms with exactly this rating")] = None
 
 
 class FirmList(Answer):
@@ -169,17 +200,14 @@ class CalibrationList(Answer):
 
 
 class DateRange(Options):
-    first: Annotated[_Day, label("The first date", alias="from")]
-    last: Annotated[_Day, label("The last date", alias="to")]
+    first: Annotated[Day, label("The first date", alias="from")]
+    last: Annotated[Day, label("The last date", alias="to")]
 
 
 class PastOptions(Options):
-    first: Annotated[_Day | None, label("The first date to give", alias="from")] = None
-    last: Annotated[_Day | None, label("The last date to give", alias="to")] = None
-    as_of: Annotated[
-        Annotated[datetime.datetime, BeforeValidator(_instant)] | None,
-        label("Show what was stored at this time, in UTC unless it has an offset. A date means the end of that day"),
-    ] = None
+    first: Annotated[Day | None, label("The first date to give", alias="from")] = None
+    last: Annotated[Day | None, label("The last date to give", alias="to")] = None
+    as_of: AsOf = None
 
 
 class ObservationOptions(PastOptions):

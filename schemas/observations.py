@@ -3,38 +3,18 @@
 import datetime
 from typing import Annotated, Any
 
-from pydantic import BaseModel, Field, create_model
+from pydantic import Field, create_model
 
 from schemas import fields as f
 from schemas.base import Answer, Inputs, Unit, label, quantity
-from schemas.leland import LelandCalibrateInputs
-from schemas.merton import MertonTerms
+from schemas.credit.score import ScoreInputs
 from schemas.series import RETURN_HEADERS, Price, Shares
+from schemas.stored_terms import LELAND_TERMS, MERTON_TERMS, Terms, optional
+
+__all__ = ["LELAND_TERMS", "MERTON_TERMS"]
 
 LONGEST_ID = 200
-MERTON_TERMS = ("maturity", "payout_rate", "asset_risk_premium", "recovery")
-LELAND_TERMS = (
-    *("dividend_yield", "coupon", "debt_growth", "issue_maturity", "tax_rate", "default_cost", "horizon"),
-    "asset_risk_premium",
-)
-
-
-def _optional(model: type[BaseModel], names: tuple[str, ...]) -> dict[str, Any]:
-    """These fields with their units and bounds, but no defaults: a blank must not overwrite what is stored."""
-    fields = {}
-    for name in names:
-        field: Any = model.model_fields[name].asdict()
-        default = field["attributes"].pop("default")
-        if default is not None:
-            field["attributes"]["description"] += f"; {default:g} if never given"
-        parts = (field["annotation"] | None, *field["metadata"], Field(**field["attributes"]))
-        fields[name] = (Annotated[parts], None)
-    return fields
-
-
-Terms: Any = create_model(
-    "Terms", **_optional(MertonTerms, MERTON_TERMS) | _optional(LelandCalibrateInputs, LELAND_TERMS)
-)
+LABELS = ("name", "sector")
 Count = Annotated[int, Field(json_schema_extra={"x-unit": Unit.NUMBER.value})]
 _RecordedAt = Annotated[datetime.datetime | None, label("The `as_of` that first shows this; null if nothing changed")]
 _LARGEST = Field(le=1e100)  # so that sums and products of stored figures stay finite
@@ -66,7 +46,32 @@ class _Market(Inputs):
     long_term_debt: Annotated[f.LongTermDebt, _LARGEST] | None = None
 
 
-class Observation(Terms, _Market):
+_Scored: Any = create_model(
+    "_Scored", **optional(ScoreInputs, ("net_income", "cash", "market_spread_bp", "cds_bp"), lenient=True)
+)
+
+
+class _Credit(_Scored):
+    past_year_return: Annotated[
+        float | None,
+        quantity(
+            Unit.FRACTION,
+            "The share's simple return over the past year, for the score; from the prices if left out",
+            ge=-1,
+            le=1e6,
+            synonyms=("return_1y", "past_return"),
+            lenient=True,
+        ),
+    ] = None
+    rating: Annotated[
+        str | None,
+        label(
+            "An agency's rating, which stands until the next; NR ends it", synonyms=("credit_rating", "agency_rating")
+        ),
+    ] = None
+
+
+class Observation(_Credit, Terms, _Market):
     """Any of a firm's figures on a date. A blank leaves what is stored as it is."""
 
 
@@ -78,11 +83,18 @@ class _OwnFirm(Inputs):
     firm_id: Annotated[str | None, label("If given, the firm in the URL")] = None
 
 
-class ObservationOfAnyFirm(Observation, _AnyFirm):
+class _Labels(Inputs):
+    name: Annotated[
+        str | None, label("The firm's name, if it has none yet", synonyms=("company_name", "firm_name"))
+    ] = None
+    sector: Annotated[str | None, label("The firm's sector, if it has none yet", synonyms=("gics_sector",))] = None
+
+
+class ObservationOfAnyFirm(_Labels, Observation, _AnyFirm):
     pass
 
 
-class ObservationOfOwnFirm(_OwnFirm, Observation):
+class ObservationOfOwnFirm(_Labels, _OwnFirm, Observation):
     pass
 
 

@@ -19,7 +19,7 @@ from app.api.middleware.path_prefix import PathPrefix
 from app.api.middleware.request_logging import RequestLogging
 from app.api.middleware.single_call_fast_path import SingleCallFastPath
 from app.api.openapi import DESCRIPTION, finish
-from app.api.routes import docs, firms, health, jobs, operations, page
+from app.api.routes import docs, firms, health, jobs, operations, page, watchlist
 from app.api.uploads import Uploads
 from app.api.work_queues import WorkQueues
 from app.database import database_lifespan
@@ -48,7 +48,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.state.analyses = CachedAnalyses(settings, metrics)
     handle_errors(app)
     singles = operations.add_routes(app)
-    for routes in (firms, jobs, health, page, docs):
+    for routes in (firms, watchlist, jobs, health, page, docs):
         app.include_router(routes.router)
     generate = app.openapi
     document = cache(lambda: document_keys(finish(generate()), required=bool(settings.keys)))

@@ -5,12 +5,15 @@ from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
+import polars as pl
+import polars.selectors as cs
 from sqlalchemy import Connection
 
 from db import calibrations, firms, observations
 from db.calibrations import Calibration
 from db.database import Database
 from db.firms import Firm
+from db.tables import RESULT_FIGURES
 from schemas import histories as schemas
 from schemas.observations import LONGEST_ID
 from services.inputs.errors import InvalidInput, NotFound
@@ -22,6 +25,8 @@ ID_RULE = (
     "and cannot be . or .."
 )
 STALE_MESSAGE = "An observation that this result may rest on has changed since. Calibrate the firm again."
+_WITH_SCORE, _WITHOUT_SCORE = tuple(schemas.LatestResult.model_fields), tuple(schemas.LatestFigures.model_fields)
+_LATEST = [name for name in _WITH_SCORE if name in ("date", *RESULT_FIGURES, "status", "message")]
 
 
 def check_id(firm_id: str) -> None:
@@ -32,16 +37,20 @@ def check_id(firm_id: str) -> None:
 def require_firm(connection: Connection, firm_id: str, *, lock: bool = False) -> Firm:
     check_id(firm_id)
     if (firm := firms.find(connection, firm_id, lock=lock)) is None:
-        raise NotFound(
-            f"There is no firm {firm_id}. Ids are case-sensitive; PUT /v1/firms/{{id}} and POST /v1/observations "
-            "create firms."
-        )
+        raise no_such_firm(firm_id)
     return firm
+
+
+def no_such_firm(firm_id: str) -> NotFound:
+    return NotFound(
+        f"There is no firm {firm_id}. Ids are case-sensitive; PUT /v1/firms/{{id}} and POST /v1/observations "
+        "create firms."
+    )
 
 
 def instant_after(*earlier: datetime | None) -> datetime:
     """Now, unless a clock was set back or runs behind another server's: versions must stay in order."""
-    return max([datetime.now(UTC), *(instant + timedelta(microseconds=1) for instant in earlier if instant)])
+    return max([datetime.now(UTC), *(instant + timedelta(microseconds=1) for instant in set(earlier) if instant)])
 
 
 def firm_ids(database: Database) -> list[str]:
@@ -79,31 +88,27 @@ def list_firms(database: Database, options: schemas.FirmListOptions) -> dict[str
 
 
 def latest_results(
-    connection: Connection, owners: Sequence[Firm], chosen: Sequence[Calibration]
+    connection: Connection, owners: Sequence[Firm], chosen: Mapping[int, Calibration], rows: pl.DataFrame | None = None
 ) -> dict[int, dict[str, Any]]:
-    """By firm key, the `LatestResult` of each calibration that has a date."""
-    observed_at = {firm.firm_key: firm.observed_at for firm in owners}
-    rows, latest = calibrations.last_results(connection, chosen), {}
-    for calibration in chosen:
-        if row := rows.get(calibration.calibration_id):
-            stale = observed_at[calibration.firm_key] != calibration.observed_at and _is_stale(connection, calibration)
-            row |= {**vars(calibration), "stale": stale}
-            row |= {"status": "stale", "message": STALE_MESSAGE} if stale else {}
-            latest[calibration.firm_key] = {name: row[name] for name in schemas.LatestResult.model_fields}
+    """By firm key, the `LatestResult` of each calibration that has a date. `rows` are those results, if at hand."""
+    if not (ids := [chosen[firm.firm_key].calibration_id for firm in owners if firm.firm_key in chosen]):
+        return {}
+    rows = calibrations.last_results(connection, ids, _LATEST) if rows is None else rows
+    behind = [c for firm in owners if (c := chosen.get(firm.firm_key)) and c.observed_at != firm.observed_at]
+    changed = calibrations.first_changed_dates(connection, [calibration.calibration_id for calibration in behind])
+    latest = {}
+    for row in rows.select("firm_key", cs.by_name(_LATEST, require_all=False)).iter_rows(named=True):
+        calibration, first = chosen[key := row["firm_key"]], changed.get(key)
+        stale = bool(first and (calibration.settings["interpolate_debt"] or first <= row["date"]))
+        row |= {**vars(calibration), "stale": stale} | ({"status": "stale", "message": STALE_MESSAGE} if stale else {})
+        names = _WITH_SCORE if calibration.model == "score" else _WITHOUT_SCORE
+        latest[key] = {name: row.get(name) for name in names}
     return latest
-
-
-def _is_stale(connection: Connection, calibration: Calibration) -> bool:
-    """Whether its last result is, given that the observations have changed."""
-    if calibration.settings["interpolate_debt"]:
-        return True
-    changed = observations.first_changed_date(connection, calibration.firm_key, calibration.observed_at)
-    return bool(changed and calibration.last_date and changed <= calibration.last_date)
 
 
 def _with_latest(connection: Connection, page: Sequence[Firm], model: str | None) -> list[dict[str, Any]]:
     chosen = calibrations.newest_of_each(connection, [firm.firm_key for firm in page], model)
-    latest = latest_results(connection, page, chosen) if chosen else {}
+    latest = latest_results(connection, page, chosen)
     documents: list[Mapping[str, Any]] = [{**vars(firm), "latest": latest.get(firm.firm_key)} for firm in page]
     return [{name: document[name] for name in schemas.Firm.model_fields} for document in documents]
 

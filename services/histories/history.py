@@ -6,22 +6,14 @@ from datetime import date, timedelta
 import polars as pl
 
 from db import calibrations, observations
-from db.calibrations import RESULT_COLUMNS, Calibration
+from db.calibrations import RESULT_TYPES, Calibration
 from db.database import Database
-from db.tables import RESULT_FIGURES
 from schemas.histories import CalibrationOptions, HistoryOptions
 from services.histories.firms import STALE_MESSAGE, require_firm
 from services.histories.inputs import EQUITY, daily_inputs
-from services.histories.models import INPUTS, outputs_of
+from services.histories.models import MODELS, outputs_of, result_columns
 from services.histories.observations import check_range
-from services.histories.settings import settings_of, terms_of
-
-_NO_RESULTS = pl.DataFrame(
-    schema={
-        name: pl.Date if name == "date" else pl.Float64 if name in RESULT_FIGURES else pl.String
-        for name in RESULT_COLUMNS
-    }
-)
+from services.histories.settings import settings_of
 
 
 @dataclass(frozen=True)
@@ -34,15 +26,17 @@ class History:
 def read_history(database: Database, firm_id: str, options: HistoryOptions) -> History:
     """One row for each date with equity."""
     check_range(options)
-    model = options.model
+    model, names = options.model, result_columns(options.model)
+    inputs = MODELS[model].inputs
+    terms = [name for name in MODELS[model].terms if name not in inputs]
     with database.connect() as connection:
         key = require_firm(connection, firm_id).firm_key
         versions = observations.versions(connection, [key], as_of=options.as_of)
         calibration = calibrations.newest(connection, key, model, options.as_of)
         results = (
-            calibrations.results_of(connection, calibration, options.first, options.last)
+            calibrations.results_of(connection, calibration, names, options.first, options.last)
             if calibration
-            else _NO_RESULTS
+            else pl.DataFrame(schema={name: RESULT_TYPES[name] for name in names})
         )
     settings = calibration.settings if calibration else settings_of(CalibrationOptions(model=model))
     rows = daily_inputs(observations.in_force(versions), model, settings)
@@ -50,16 +44,16 @@ def read_history(database: Database, firm_id: str, options: HistoryOptions) -> H
     first_stale = date.max
     if calibration:
         results, first_stale = _as_calibrated(results, versions, calibration)
-    results = results.select("date", *outputs_of(model), "status", "message", pl.col(INPUTS).name.prefix("used_"))
-    rows = rows.select("date", *INPUTS, *terms_of(model)).join(results, "date", "left", maintain_order="left")
+    results = results.select("date", *outputs_of(model), "status", "message", pl.col(inputs).name.prefix("used_"))
+    rows = rows.select("date", *inputs, *terms).join(results, "date", "left", maintain_order="left")
     has_result = pl.col("status").is_not_null()
     stale = has_result & (pl.col("date") >= first_stale)
     uncalibrated = f"This date has no result under {model}. POST the firm's calibrations?model={model}."
     shown = rows.select(
         "date",
         # A later release may estimate an input differently, so a result that stands shows the one that it used.
-        *(pl.when(has_result & ~stale).then(f"used_{name}").otherwise(name).alias(name) for name in INPUTS),
-        *terms_of(model),
+        *(pl.when(has_result & ~stale).then(f"used_{name}").otherwise(name).alias(name) for name in inputs),
+        *terms,
         *outputs_of(model),
         status=pl.when(stale).then(pl.lit("stale")).otherwise(pl.col("status").fill_null("not_calibrated")),
         message=pl.when(stale)

@@ -1,88 +1,96 @@
 """From sparse observations to each date's inputs. Nothing later than a date is used, unless debt is interpolated."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 import polars as pl
 
+from db.calibrations import RESULT_TYPES
 from obligor import series
-from services.histories.settings import Settings, terms_of
+from services.histories.by_firm import FIRM, POSITION, carried, days_since, previous
+from services.histories.models import MODELS, QUOTES
+from services.histories.past_return import past_year_return
+from services.histories.settings import Settings
+from services.histories.windows import trailing
 from services.models.common.firm_checks import default_point
 
-EQUITY = pl.coalesce("equity", pl.col("price") * pl.col("shares").forward_fill())
-# The returns in about a year, by the most days between dates: daily, weekly, fortnightly, and anything sparser.
-_WINDOWS = {4: 250, 10: 52, 20: 26, np.inf: 12}
+EQUITY = pl.coalesce("equity", pl.col("price") * pl.col("shares").forward_fill())  # of one firm
+NEVER_CARRIED = ("equity", "equity_vol", "price", "equity_return", "past_year_return")
+_A_QUOTE_LASTS = 14  # days
 
 
 def daily_inputs(observed: pl.DataFrame, model: str, settings: Settings) -> pl.DataFrame:
-    """A row for each date with equity. `vol_status` is the `Status` of `equity_vol`, which is 0 where it is given."""
-    with np.errstate(all="ignore"):
-        debt = default_point({name: observed[name].to_numpy() for name in observed.columns if name.endswith("debt")})
-    rows = observed.with_columns(reported_debt=pl.Series(debt, nan_to_null=True))
-    # A return on a date that is left out is lost, which makes the next one only a part of the move.
-    lost_returns = (EQUITY.is_null() & pl.col("equity_return").is_not_null()).cum_sum()
-    carried = ("rate", *terms_of(model))
-    rows = rows.select(
-        "date",
-        EQUITY.alias("equity"),
-        "equity_vol",
-        (_interpolated() if settings["interpolate_debt"] else pl.col("reported_debt")).forward_fill().alias("debt"),
-        *(pl.col(name).forward_fill().fill_null(pl.lit(settings.get(name), pl.Float64)) for name in carried),
-        "price",
-        "equity_return",
-        lost_returns=lost_returns,
-        debt_age=_days_since("reported_debt"),
-        rate_age=_days_since("rate"),
-    ).drop_nulls("equity")
-    price, before = pl.col("price"), pl.col("price").shift()
+    """A row for each firm and date with equity. `vol_status` is the `Status` of `equity_vol`: 0 where it is given."""
+    rows = _carried_forward(observed, model, settings)
+    price, before, lost = pl.col("price"), previous(pl.col("price")), pl.col("lost_returns")
     rows = rows.with_columns(
         is_estimated=pl.col("equity_vol").is_null(),
-        equity_return=pl.coalesce(
-            pl.when(pl.col("lost_returns").diff() == 0).then("equity_return"),
-            pl.when(before > 0).then((price - before) / before),
-        ),
-    )
-    estimate = trailing(series.equity_volatility, rows, settings)
-    return rows.with_columns(
-        equity_vol=pl.coalesce("equity_vol", estimate["equity_vol"]),
-        vol_status=pl.when("is_estimated").then(estimate["status"]).otherwise(0),
-    )
-
-
-def trailing(estimator: Callable[..., Any], rows: pl.DataFrame, settings: Settings, **more: Any) -> pl.DataFrame:
-    """The estimator's columns, each date on its own window.
-
-    With no window set, the spacing of a date's last few observations chooses one: the spacing of the whole history
-    would let later dates change earlier results.
-    """
-    spacing = rows["date"].diff().dt.total_days().rolling_median(series.MIN_RETURNS, min_samples=1)
-    position = np.searchsorted(list(_WINDOWS), spacing.fill_null(1).to_numpy())
-    windows = np.full(len(rows), settings["window"]) if settings["window"] else np.take([*_WINDOWS.values()], position)
-    columns: dict[str, Any] = {}
-    # The first few dates have too few returns for any window, so they need no run of their own.
-    for window in np.unique(windows[series.MIN_RETURNS :]).tolist() or [series.MIN_RETURNS]:
-        estimate = estimator(
-            rows["equity"].to_numpy(),
-            equity_return=rows["equity_return"].to_numpy(),
-            dates=rows["date"].to_numpy(),
-            window=window,
-            min_returns=min(settings["min_returns"] or window, window),
-            periods_per_year=settings["periods_per_year"],
-            **more,
+        sent_return="equity_return",
+        price_return=pl.when(before > 0).then((price - before) / before),
+    ).with_columns(equity_return=pl.coalesce(pl.when(lost == previous(lost)).then("equity_return"), "price_return"))
+    if rows["is_estimated"].any():
+        estimate = trailing(series.equity_volatility, rows, settings)
+        rows = rows.with_columns(
+            equity_vol=pl.coalesce("equity_vol", estimate["equity_vol"]),
+            vol_status=pl.when("is_estimated").then(estimate["status"]).otherwise(0),
+            has_short_window=pl.col("is_estimated") & (estimate["window"] // 2 > POSITION),
         )
-        for name, values in vars(estimate).items():
-            columns[name] = np.where(windows == window, values, columns.get(name, values))
-    return pl.DataFrame(columns, nan_to_null=True)
+    else:
+        rows = rows.with_columns(vol_status=pl.lit(0, pl.UInt8), has_short_window=False)
+    rows = rows.with_columns(step_return="equity_return")
+    if model == "score":
+        rows = rows.with_columns(pl.col("financial").fill_null(False), equity_return=past_year_return(rows))
+    return rows.filter(~pl.col("is_price_only"))
 
 
-def warm_up() -> None:
-    """Compiles the one kernel that no operation of the catalog runs."""
-    series.equity_volatility([1.0, 2.0, 3.0], window=2)
+def _carried_forward(observed: pl.DataFrame, model: str, settings: Settings) -> pl.DataFrame:
+    debts = {name: observed[name].to_numpy() for name in observed.columns if name.endswith("debt")}
+    if MODELS[model].counts_all_debt:
+        debts = {"debt": np.fmin(debts["debt"], debts["short_term_debt"] + debts["long_term_debt"])}
+    rows = observed.with_columns(
+        equity=EQUITY.over(FIRM) if observed["shares"].count() else "equity",
+        reported_debt=pl.Series(default_point(debts), nan_to_null=True),
+    )
+    rows = _with_earlier_prices(rows) if model == "score" else rows.with_columns(is_price_only=False)
+    reported = pl.col("reported_debt")
+    is_interest_bearing = pl.col("is_interest_bearing").fill_null(pl.col("debt").is_null())  # as its two parts are
+
+    def standing(name: str) -> pl.Expr:
+        setting = pl.lit(settings.get(name), RESULT_TYPES.get(name, pl.Float64))
+        if not observed[name].count():
+            return setting
+        last = carried(pl.col(name))
+        return (
+            pl.when(days_since(pl.col(name)) <= _A_QUOTE_LASTS).then(last)
+            if name in QUOTES
+            else last.fill_null(setting)
+        )
+
+    names = [name for name in ("rate", *MODELS[model].terms, *MODELS[model].more_inputs) if name not in NEVER_CARRIED]
+    return rows.select(
+        "firm_key",
+        "date",
+        "is_price_only",
+        *NEVER_CARRIED,
+        debt=carried(_interpolated().over(FIRM) if settings["interpolate_debt"] else reported),
+        **{name: standing(name) for name in names},
+        # A return on a date that is left out is lost, which makes the next one only a part of the move.
+        lost_returns=(pl.col("equity").is_null() & pl.col("equity_return").is_not_null()).cum_sum(),
+        is_interest_bearing=carried(pl.when(reported.is_not_null()).then(is_interest_bearing)),
+        debt_age=days_since(reported),
+        rate_age=days_since(pl.col("rate")),
+    ).drop_nulls("equity")
 
 
-def _days_since(name: str) -> pl.Expr:
-    return (pl.col("date") - pl.when(pl.col(name).is_not_null()).then("date").forward_fill()).dt.total_days()
+def _with_earlier_prices(rows: pl.DataFrame) -> pl.DataFrame:
+    """Prices from before the first number of shares stand in for equity, so that their returns count.
+
+    A download of balance sheets reaches back five quarters, which would hardly fill a year's window.
+    """
+    equity, price = pl.col("equity"), pl.col("price")
+    if not rows.select((equity.is_null() & price.is_not_null()).any()).item():
+        return rows.with_columns(is_price_only=False)
+    leads_to_a_price = price.filter(equity.is_not_null()).first().is_not_null().over(FIRM)
+    is_price_only = carried(equity).is_null() & price.is_not_null() & leads_to_a_price
+    return rows.with_columns(is_price_only=is_price_only, equity=pl.when(is_price_only).then(price).otherwise(equity))
 
 
 def _interpolated() -> pl.Expr:

@@ -9,9 +9,11 @@ from sqlalchemy import Connection
 
 from db import firms, observations
 from db.database import Database
-from db.tables import OBSERVED_FIGURES
+from db.tables import FIRST_FIGURES, LATER_FIGURES, OBSERVED_COLUMNS
 from schemas.histories import DateRange, ObservationOptions, PastOptions
 from services.histories.firms import instant_after, require_firm
+from services.histories.later_columns import label_firms
+from services.histories.money_unit import in_stored_unit
 from services.histories.upload_warnings import upload_warnings
 from services.histories.uploads import read_observations
 from services.inputs.errors import InvalidInput
@@ -39,17 +41,20 @@ def store_observations(database: Database, upload: Upload, query: Query, firm_id
         instant = instant_after(*(firm.observed_at for firm in locked))
         keys = {firm.firm_id: firm.firm_key for firm in locked}
         observed = {firm.firm_key for firm in locked if firm.observed_at}
-        start = 0
+        start, conversion = 0, None
         for step in runs.iter_slices(_FIRMS_PER_STEP):
             sent = rows.slice(start, int(step["len"].sum()))
             start += len(sent)
             sent = sent.with_columns(firm_key=pl.col("firm_id").replace_strict({id: keys[id] for id in step["value"]}))
+            sent, notice = in_stored_unit(connection, sent, table)
+            conversion = conversion or notice
             merged = _merged(connection, sent, observed)
             counts.update(dict(merged["outcome"].value_counts().iter_rows()))
             new = merged.filter(pl.col("outcome") != "unchanged").drop("outcome")
             observations.append(connection, new, instant)
             changed += new["firm_key"].unique().to_list()
         firms.mark_observed(connection, changed, instant)
+        label_firms(connection, locked, table, query, firm_id)
         history = _history_around(connection, rows, keys) if observed else None
     return {
         "rows": len(table),
@@ -59,7 +64,7 @@ def store_observations(database: Database, upload: Upload, query: Query, firm_id
         "recorded_at": instant if changed else None,
         "columns_read": dict(table.headers),
         "ignored_columns": table.passed_through,
-        "warnings": upload_warnings(rows, table, history),
+        "warnings": [*upload_warnings(rows, table, history), *filter(None, [conversion])],
     }
 
 
@@ -82,7 +87,8 @@ def stored_observations(database: Database, firm_id: str, options: ObservationOp
     with database.connect() as connection:
         key = require_firm(connection, firm_id).firm_key
         rows = observations.versions(connection, [key], options.first, options.last, options.as_of)
-    return (rows if options.versions else observations.in_force(rows)).select("date", *OBSERVED_FIGURES, "recorded_at")
+    rows = rows if options.versions else observations.in_force(rows)
+    return rows.select("date", *FIRST_FIGURES, "recorded_at", *LATER_FIGURES)  # released columns keep their places
 
 
 def check_range(dates: DateRange | PastOptions) -> None:
@@ -105,25 +111,27 @@ def _merged(connection: Connection, sent: pl.DataFrame, observed: set[int]) -> p
     """What is known of each date once the sent figures are laid over the stored ones, and its `outcome`."""
     keys = [key for key in sent["firm_key"].unique() if key in observed]
     if not keys:
-        return sent.select("firm_key", "date", *OBSERVED_FIGURES, outcome=pl.lit("added"))
+        return sent.select("firm_key", "date", *OBSERVED_COLUMNS, outcome=pl.lit("added"))
     span = sent.select(first=pl.col("date").min(), last=pl.col("date").max()).row(0)
     stored = observations.in_force(observations.versions(connection, keys, *span))
     both = sent.join(stored, on=("firm_key", "date"), how="left", suffix="_stored", maintain_order="left")
-    old = {name: pl.col(f"{name}_stored") for name in OBSERVED_FIGURES}
+    old = {name: pl.col(f"{name}_stored") for name in OBSERVED_COLUMNS}
     # Debt in one form replaces debt in the other.
     keeps_debt = pl.all_horizontal(pl.col(_DEBTS).is_null())
     both = both.with_columns(
-        pl.coalesce(name, pl.when(keeps_debt).then(old[name]) if name in _DEBTS else old[name])
-        for name in OBSERVED_FIGURES
+        pl.coalesce(
+            name, pl.when(keeps_debt).then(old[name]) if name in (*_DEBTS, "is_interest_bearing") else old[name]
+        )
+        for name in OBSERVED_COLUMNS
     )
-    differs = {name: pl.col(name).ne_missing(old[name]) for name in OBSERVED_FIGURES}
+    differs = {name: pl.col(name).ne_missing(old[name]) for name in OBSERVED_COLUMNS}
     outcome = (
         pl.when(pl.col("recorded_at").is_null())
         .then(pl.lit("added"))
-        .when(pl.any_horizontal(differs[name] & old[name].is_not_null() for name in OBSERVED_FIGURES))
+        .when(pl.any_horizontal(differs[name] & old[name].is_not_null() for name in OBSERVED_COLUMNS))
         .then(pl.lit("restated"))
         .when(pl.any_horizontal(differs.values()))
         .then(pl.lit("extended"))
         .otherwise(pl.lit("unchanged"))
     )
-    return both.select("firm_key", "date", *OBSERVED_FIGURES, outcome=outcome)
+    return both.select("firm_key", "date", *OBSERVED_COLUMNS, outcome=outcome)

@@ -22,6 +22,15 @@ from services.tables.totals import is_total
 NAME_EQUITY = (
     "Name the market value of all the shares with columns=equity:HEADER, or the price of one with columns=price:HEADER."
 )
+_AS_YEARLY = "add columns=past_year_return:equity_return"
+_RETURNS_DISAGREE = Notice(
+    code=RETURNS_DISAGREE.code, message=RETURNS_DISAGREE.message.replace("add ignore=equity_return", _AS_YEARLY)
+)
+_YEARLY_RETURNS = Notice(
+    code="yearly_returns",
+    message="equity_return does not follow equity from date to date, so the score takes it as the past year's. The "
+    f"models iterative and mle would take it as the return since the row before: for them, {_AS_YEARLY}.",
+)
 
 
 def upload_warnings(rows: pl.DataFrame, table: Table, history: pl.DataFrame | None = None) -> list[Notice]:
@@ -78,8 +87,12 @@ def _mixed_units(rows: pl.DataFrame) -> Iterator[Notice]:
 
 def _other_returns(rows: pl.DataFrame) -> Iterator[Notice]:
     if rows["equity_return"].count():
-        firms = rows.drop_nulls("equity").group_by("firm_id", maintain_order=True).agg(warned=returns_disagree())
-        yield from _for_firms(firms.filter("warned")["firm_id"], RETURNS_DISAGREE)
+        by_firm = rows.drop_nulls("equity").group_by("firm_id", maintain_order=True)
+        firms = by_firm.agg(warned=returns_disagree(), has_vol=pl.col("equity_vol").is_not_null().all()).filter(
+            "warned"
+        )
+        yield from _for_firms(firms.filter(~pl.col("has_vol"))["firm_id"], _RETURNS_DISAGREE)
+        yield from _for_firms(firms.filter("has_vol")["firm_id"], _YEARLY_RETURNS)
 
 
 def _checked(rows: pl.DataFrame, checks: Sequence[Check]) -> Iterator[Notice]:

@@ -6,17 +6,21 @@ from typing import Any
 import polars as pl
 
 from db.database import Database
-from schemas.histories import CalibrationOptions, LatestResult
-from services.histories import calibrate_firm, calibration_options, firm_ids
+from schemas.histories import LatestFigures, LatestScore
+from services.histories import calibrate_firms, calibration_options, firm_ids
+from services.histories.firms import no_such_firm
 from services.inputs.columns import columns_of
-from services.inputs.errors import InvalidInput, NotFound
 from services.inputs.validation import Query
-from services.jobs.prepare import AIMED_CHUNKS, Prepared
+from services.jobs.prepare import Prepared
 from services.jobs.storage_format import Plan, pack
+from services.tables.cells import DTYPES
 
-MOST_FIRMS = 25  # in a chunk
+# Enough chunks to share and to show progress, each large enough to be worth its dozen statements.
+AIMED_CHUNKS = 8
+FEWEST_FIRMS = 250
+MOST_FIRMS = 2000
 
-_FIGURES = [name for name, column in columns_of(LatestResult).items() if column.kind == "number"]
+_FIGURES = [name for name, column in columns_of(LatestFigures).items() if column.kind == "number"]
 _COLUMNS = pl.Schema(
     {
         "firm_id": pl.String(),
@@ -30,6 +34,7 @@ _COLUMNS = pl.Schema(
         "warnings": pl.String(),
         "status": pl.String(),
         "message": pl.String(),
+        **{name: DTYPES[column.kind] for name, column in columns_of(LatestScore).items()},
     }
 )
 
@@ -37,22 +42,24 @@ _COLUMNS = pl.Schema(
 def prepare_calibrations(database: Database, query: Query) -> Prepared:
     calibration_options(query)
     firms = pl.Series("firm_id", firm_ids(database), pl.String).to_frame()
-    size = min(max(len(firms) // AIMED_CHUNKS, 1), MOST_FIRMS)
+    size = min(max(-(-len(firms) // AIMED_CHUNKS), FEWEST_FIRMS), MOST_FIRMS)
     chunks = firms.iter_slices(size) if len(firms) else [firms]
     return Prepared(Plan(kind="calibrations", query=dict(query)), len(firms), map(pack, chunks))
 
 
 def calibrate(database: Database, firms: Iterable[str], query: Query) -> pl.DataFrame:
     """A row for each firm: what was stored, and the figures of its last date."""
-    options = calibration_options(query)
-    rows = [_row(database, firm_id, options) for firm_id in firms]
+    options, ids = calibration_options(query), list(firms)
+    outcomes = calibrate_firms(database, ids, options)
+    rows = [_row(outcomes[id]) if id in outcomes else _deleted(id, options.model) for id in ids]
     return pl.DataFrame({name: [row.get(name) for row in rows] for name in _COLUMNS}, _COLUMNS)
 
 
-def _row(database: Database, firm_id: str, options: CalibrationOptions) -> dict[str, Any]:
-    try:
-        outcome = calibrate_firm(database, firm_id, options)
-    except (InvalidInput, NotFound) as error:
-        return {"firm_id": firm_id, "model": options.model, "status": error.code, "message": error.detail}
+def _row(outcome: dict[str, Any]) -> dict[str, Any]:
     warnings = " ".join(warning["message"] for warning in outcome["warnings"]) or None
     return {**(outcome["latest"] or {}), **outcome, "dates_ok": outcome["statuses"].get("ok", 0), "warnings": warnings}
+
+
+def _deleted(firm_id: str, model: str) -> dict[str, Any]:
+    error = no_such_firm(firm_id)
+    return {"firm_id": firm_id, "model": model, "status": error.code, "message": error.detail}

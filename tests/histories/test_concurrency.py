@@ -96,14 +96,14 @@ def test_deleting_among_writers_leaves_no_orphans(database, database_url):
 
 def interrupt_once(monkeypatch, meanwhile):
     """Run `meanwhile` between a calibration's reading and its writing."""
-    calculate = calibration.calculate
+    calculate = calibration.recalculate
 
     def interrupted(*arguments):
-        monkeypatch.setattr(calibration, "calculate", calculate)
+        monkeypatch.setattr(calibration, "recalculate", calculate)
         meanwhile()
         return calculate(*arguments)
 
-    monkeypatch.setattr(calibration, "calculate", interrupted)
+    monkeypatch.setattr(calibration, "recalculate", interrupted)
 
 
 def test_a_restatement_during_a_calibration_leaves_it_stale(database, monkeypatch):

@@ -1,0 +1,69 @@
+"""Queries on every firm at once, as it stood on a date and was stored at a time."""
+
+from collections.abc import Iterable
+from datetime import date, datetime
+from typing import Any
+
+import polars as pl
+from sqlalchemy import Connection, ScalarSelect, Select, Text, cast, func, select
+
+from db.calibrations import first_changed_date, newest_results
+from db.frames import read_frame
+from db.observations import last_of_firm
+from db.tables import calibrations, firms, observations, results
+
+
+def last_date(connection: Connection, limit: date, as_of: datetime | None) -> date | None:
+    """The last date up to `limit` on which any firm has equity or a price."""
+    each = select(_last_priced(limit, as_of).label("date")).select_from(firms).subquery()
+    found: date | None = read_frame(connection, select(func.max(each.c.date).label("date"))).item()
+    return found
+
+
+def every_firm(connection: Connection, model: str, as_of: datetime | None) -> pl.DataFrame:
+    """Each firm's labels; and of its newest calibration the id, the settings and the first date changed since."""
+    labels = (firms.c[name] for name in ("firm_key", "firm_id", "name", "sector", "rating"))
+    each = _once(select(*labels, _newest_calibration(model, as_of).label("calibration_id")), as_of)
+    # Only for a firm that has changed, as it takes a pass over all its dates.
+    is_behind = calibrations.c.observed_at.is_distinct_from(firms.c.observed_at)
+    changed = first_changed_date(as_of).element.where(is_behind).correlate(calibrations, firms).scalar_subquery()  # type: ignore[attr-defined]
+    query = (
+        select(each, cast(calibrations.c.settings, Text).label("settings"), changed.label("changed"))
+        .join(firms, firms.c.firm_key == each.c.firm_key)
+        .outerjoin(calibrations, calibrations.c.calibration_id == each.c.calibration_id)
+    )
+    return read_frame(connection, query)
+
+
+def results_on(
+    connection: Connection, model: str, names: Iterable[str], day: date, as_of: datetime | None
+) -> pl.DataFrame:
+    """For each firm that has equity or a price by `day`, the last such date and its result, which may be null."""
+    chosen = _newest_calibration(model, as_of).label("newest"), _last_priced(day, as_of).label("date")
+    each = _once(select(firms.c.firm_key, *chosen), as_of)
+    is_its_result = (
+        (results.c.firm_key == each.c.firm_key)
+        & (results.c.model == model)
+        & (results.c.date == each.c.date)
+        & (results.c.calibration_id <= each.c.newest)
+    )
+    figures = (results.c[name] for name in ("calibration_id", *names) if name not in each.c)
+    query = select(each.c.firm_key, each.c.date, *figures).outerjoin_from(each, results, is_its_result)
+    return newest_results(read_frame(connection, query).drop_nulls("date"))
+
+
+def _once(of_firms: Select[*tuple[Any, ...]], as_of: datetime | None) -> Any:
+    """Left to themselves, both databases would run its subqueries again wherever their value is used."""
+    return (of_firms.where(firms.c.created_at <= as_of) if as_of else of_firms).cte().prefix_with("MATERIALIZED")
+
+
+def _newest_calibration(model: str, as_of: datetime | None) -> ScalarSelect[Any]:
+    query = select(func.max(calibrations.c.calibration_id)).where(
+        calibrations.c.firm_key == firms.c.firm_key, calibrations.c.model == model
+    )
+    return (query.where(calibrations.c.calibrated_at <= as_of) if as_of else query).scalar_subquery()
+
+
+def _last_priced(day: date, as_of: datetime | None) -> ScalarSelect[Any]:
+    is_priced = func.coalesce(observations.c.equity, observations.c.price).is_not(None)
+    return last_of_firm("date", is_priced & (observations.c.date <= day), as_of)
