@@ -13,11 +13,11 @@ from schemas.base import Notice
 from schemas.rates import ParQuote, RateCurve, RateCurveOptions
 from services.inputs.errors import InvalidInput
 from services.models.common.firm_checks import high_rate_warnings
-from services.models.common.tenors import is_long, stacked, tenor_years, with_tenors_in_years
 from services.operations.declarations import Document, TableAnalysis
 from services.tables import Table, columns_found
 from services.tables.raw_cells import as_text
 from services.tables.reading import fold
+from services.tables.tenors import is_long, stacked, tenor_years, with_tenors_in_years
 
 _CONVENTIONS = {"bond": (2, "act/365"), "swap": (1, "act/360")}
 _MOST_QUOTES = 500  # as in a zero_curve

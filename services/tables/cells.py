@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from schemas.base import Unit
 from services.inputs.columns import Column
 from services.tables.dates import parse_dates, period_ends
 from services.tables.header_text import fold
@@ -11,6 +12,7 @@ from services.tables.layout import Layout, written_numbers
 from services.tables.numbers import is_missing, parse_numbers
 from services.tables.raw_cells import MIXED, as_text, json_text
 from services.tables.reading import Reading
+from services.tables.tenors import in_years
 
 DTYPES: dict[str, pl.DataType] = {
     "number": pl.Float64(),
@@ -21,6 +23,7 @@ DTYPES: dict[str, pl.DataType] = {
     "date": pl.Date(),
     "datetime": pl.Datetime("us"),
 }
+_TENOR_END = r"[A-Za-z]\.?\s*$"
 _FLAGS = dict.fromkeys(("true", "t", "yes", "y", "1"), True) | dict.fromkeys(("false", "f", "no", "n", "0"), False)
 
 
@@ -30,6 +33,8 @@ def parse_column(
     """The values, null where missing or unreadable, and the rows that are unreadable."""
     strict = layout.origin == "json" and reading.strict_json
     if column.is_numeric:
+        if column.unit == Unit.YEARS and raw.dtype == pl.String and not strict and raw.str.contains(_TENOR_END).any():
+            raw = in_years(raw)
         values = _numbers(raw, column, layout, reading, money_power)
     elif column.kind in ("date", "datetime"):
         ends = period_ends(as_text(raw)) if "x-periods" in column.schema and not raw.dtype.is_temporal() else None

@@ -173,6 +173,9 @@ class Reading:
         """Of the headers that mean an input, those that rank first."""
         if len(found) == 1:
             return found
+        # In a batch's answer, the output `maturity` outranks the `Maturity` that was sent.
+        if name in found and "warning_codes" in headers and all(stem(header) == fold(name) for header in found):
+            return [name]
         column = self.columns[name]
         # Ids and dates come under many names at once; the input's own name settles those.
         own = () if column.is_numeric else (name,)

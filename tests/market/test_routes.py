@@ -168,3 +168,15 @@ def test_a_bonds_answer_feeds_ecr_and_the_studies_as_it_is(client):
         assert row["initial_duration"] == pytest.approx(bond["spread_duration"], rel=0.005)  # on nominal coupon dates
     study = client.post("/v1/studies/spread-comparison", content=answer).json()
     assert study["overall"]["residual"]["p50_bp"] == pytest.approx(bond["z_spread_bp"] - 200)
+
+
+def test_a_tenor_may_have_its_unit(client):
+    rows = batch(client, "cds/convert", "Tenor\n5Y\n6M\n3\n", **CDS)
+    assert [row["maturity_date"] for row in rows] == ["2030-12-20", "2026-06-20", "2028-12-20"]
+
+
+def test_dates_under_maturity_do_not_clash_with_the_answers_years(client):
+    table = "Date,Maturity,Coupon,Price,Rate,equity,equity_vol,debt\n2026-03-02,2031-03-02,0.06,96,0.04,5000,0.4,4000"
+    answer = client.post("/v1/bonds/spread/batch", content=table, headers={"Accept": "text/csv"}).content
+    (fed,) = client.post("/v1/credit/score/batch", content=answer).json()
+    assert fed["spread_gap_bp"] + fed["fair_spread_bp"] == pytest.approx(283.8, abs=0.05)

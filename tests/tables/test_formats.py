@@ -12,6 +12,7 @@ import openpyxl
 import polars as pl
 import pytest
 
+from schemas.merton import MertonCalibration
 from services.tables import Format, read_json, write_table
 
 ROUTE = "/v1/merton/calibrate/batch"
@@ -67,7 +68,7 @@ def expected(client):
     singles = [
         client.post("/v1/merton/calibrate", json={k: v for k, v in row.items() if k != "id"}).json() for row in ROWS
     ]
-    outputs = [{k: v for k, v in single.items() if k not in ("inputs", "warnings")} for single in singles]
+    outputs = [{name: single[name] for name in MertonCalibration.model_fields} for single in singles]
     return [
         {**row, **output, "status": "ok", "message": None, "warning_codes": None}
         for row, output in zip(ROWS, outputs, strict=True)

@@ -14,10 +14,10 @@ from services.inputs.columns import from_days
 from services.inputs.errors import InvalidInput
 from services.models.cds import contracts
 from services.models.common.market_quotes import one_quote
-from services.models.common.tenors import is_long, stacked, tenor_years, with_tenors_in_years
 from services.tables import Table, columns_found
 from services.tables.raw_cells import as_text
 from services.tables.reading import fold
+from services.tables.tenors import is_long, stacked, tenor_years, with_tenors_in_years
 
 KEYS = ("firm_id", "seniority", "currency", "doc_clause", "trade_date")
 QUOTES = ("par_spread_bp", "quoted_spread_bp", "upfront")

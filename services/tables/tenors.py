@@ -26,10 +26,10 @@ def is_long(cells: pl.DataFrame) -> bool:
 
 
 def with_tenors_in_years(cells: pl.DataFrame) -> pl.DataFrame:
-    return cells.with_columns(_in_years(series) for series in cells if fold(series.name) in _TENOR_HEADERS)
+    return cells.with_columns(in_years(series) for series in cells if fold(series.name) in _TENOR_HEADERS)
 
 
-def _in_years(cells: pl.Series) -> pl.Series:
+def in_years(cells: pl.Series) -> pl.Series:
     """The column as numbers if its tenors are all written with a unit, and as text if only some are."""
     text = as_text(cells)
     years = {cell: tenor_years(cell) for cell in text.drop_nulls().unique() if cell.strip()}
