@@ -119,7 +119,9 @@ def length_for(bond: Bond, start: Point, rise: float) -> float:
     if share > 0.0:
         power += share * (FLOOR_KNEE / (start.spread + FLOOR_KNEE) - power)
     growth = 1.0 - power  # of ln(slope) with t
-    limit = min(1.0, 3.0 / abs(growth))
+    # The integrand bends sharply where the floor gives way to the curve, and a whole step there would fail its check.
+    nears_bend = 0.005 < share < 0.9 if rise < 0.0 else 0.1 < share < 0.998
+    limit = min(0.55 if nears_bend else 1.0, 3.0 / abs(growth))
     reach = rise / start.slope
     if abs(growth * reach) > 1e-8:
         reach = math.log1p(growth * reach) / growth if growth * reach > -1.0 else math.inf

@@ -16,7 +16,9 @@ TRADES = pl.read_csv(EXAMPLES / "invented_trades.csv").with_columns(
     asset_vol=0.2,
 )
 RISK = {"market_value": 1, "equity_vol": 0.4, "rate_vol": 0.01, "equity_correlation": 0.3}
+SKEWS = pl.read_csv(EXAMPLES / "skews.csv").with_columns(skew=(pl.col("put25_vol") - pl.col("atm_vol")) / 10)
 FIGURES = {
+    "studies/skew-regression": lambda answer: answer["regressions"][0]["skew"]["value"],
     "ecr/attribution": lambda answer: answer["r_squared"]["two_betas"],
     "ecr/portfolio-risk": lambda answer: answer["volatility"],
     "bonds/excess-volatility": lambda answer: answer["summary"][0]["mean_excess_vol"],
@@ -55,6 +57,7 @@ def followed(client, route, table, options):
         ("bonds/excess-volatility", MARKET, TERMS, ["short_rate", "treasury_yield", "leverage"], 100),
         ("cds/excess-volatility", MARKET, {"firm_maturity": 6}, ["spread_bp"], 0.01),
         ("studies/spread-comparison", TRADES, {}, ["market_spread_bp"], 0.01),
+        ("studies/skew-regression", SKEWS.drop("put25_vol"), {}, ["atm_vol", "skew"], 100),
         ("studies/convexity-bias", TRADES, {}, ["leverage", "asset_vol", "rate"], 100),
     ],
 )

@@ -110,6 +110,9 @@ def _warnings(rows: pl.DataFrame, clusters: list[str]) -> Iterator[Notice]:
     if np.median(rows["skew"].to_numpy()) < 0.0:
         message = "The median skew is negative. It should be the 25-delta put's volatility less atm_vol."
         yield Notice(code="inverted_skew", message=message)
+    if np.median(rows["skew"].to_numpy()) > 0.25:
+        message = "The median skew is over 25 points of volatility. If the column is in points, add percent=skew."
+        yield Notice(code="skew_scale", message=message)
     yield from look_alikes([firms])
 
 
