@@ -18,7 +18,6 @@ import polars as pl
 from scipy.stats import spearmanr
 
 from obligor import credit, merton, studies
-from obligor.credit._backtest import backtest
 from obligor.credit._coefficients import BUILT_IN_FILE
 from obligor.credit._features import FIRM
 
@@ -47,7 +46,7 @@ def _report_panel(title: str, panel: pl.DataFrame, inputs: dict[str, Any], outco
     firm, notch = panel["firm_id"].to_numpy(), outcomes["notch"]
     found = credit.out_of_fold(firm=firm, **inputs, **outcomes)
     structural = merton.calibrate(**_inputs(panel, ("equity", "equity_vol", "debt", "rate"))).pd_physical
-    test = backtest(found.pd_physical, outcomes["defaulted"], firm=firm, other_pd=structural)
+    test = studies.backtest(found.pd_physical, outcomes["defaulted"], firm=firm, other_pd=structural)
     rated = ~np.isnan(notch)
     print(f"\n{title}\naccuracy ratio {test.model.accuracy_ratio}\nless Merton's {test.accuracy_ratio_difference}")
     print(f"predicted over observed {test.model.predicted_over_observed}")
@@ -65,7 +64,7 @@ def _report_panel(title: str, panel: pl.DataFrame, inputs: dict[str, Any], outco
     for years in (2, 3):
         if f"defaulted_{years}y" in panel:
             later = credit.out_of_fold(firm=firm, **inputs, **outcomes, horizon=years).pd_physical
-            model = backtest(later, panel[f"defaulted_{years}y"].to_numpy(), draws=0).model
+            model = studies.backtest(later, panel[f"defaulted_{years}y"].to_numpy(), draws=0).model
             ratio, level = model.accuracy_ratio.value, model.predicted_over_observed.value
             print(f"{years} years: accuracy ratio {ratio:.3f}, predicted over observed {level:.2f}")
 

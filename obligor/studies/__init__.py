@@ -3,6 +3,7 @@
 Where a function takes `group`, that is each row's group as an integer from 0, and results have one entry a group.
 """
 
+from obligor.studies._backtest import Backtest, Band, Interval, Performance, backtest
 from obligor.studies._convexity import ConvexityBias, convexity_bias
 from obligor.studies._fit import Firms
 from obligor.studies._frequency import DefaultFrequency, Economy, default_frequency
@@ -15,14 +16,19 @@ from obligor.studies._spreads import gap_quantiles, weighted_quantiles
 
 __all__ = [
     "RATINGS",
+    "Backtest",
+    "Band",
     "ConvexityBias",
     "DefaultFrequency",
     "Economy",
     "Estimate",
     "Firms",
+    "Interval",
     "PanelRegression",
+    "Performance",
     "RankCorrelations",
     "Regressions",
+    "backtest",
     "convexity_bias",
     "default_frequency",
     "difference",

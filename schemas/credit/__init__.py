@@ -1,1 +1,1 @@
-"""The credit score, its stress, its fit and its backtest."""
+"""The credit score, its stress and its fit."""

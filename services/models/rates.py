@@ -27,14 +27,14 @@ _FRED = re.compile(r"DGS(\d+)(MO)?", re.IGNORECASE)
 _PERCENT_NOTE = re.compile(r"\s*\(?%\)?$")
 
 
-def _header_years(header: str) -> float | None:
+def header_years(header: str) -> float | None:
     if fred := _FRED.fullmatch(header):
         return float(fred[1]) / (12.0 if fred[2] else 1.0)
     return tenor_years(_PERCENT_NOTE.sub("", header).removeprefix("X"))
 
 
 def _one_quote_a_row(cells: pl.DataFrame) -> pl.DataFrame:
-    years = {header: term for header in cells.columns if (term := _header_years(header))}
+    years = {header: term for header in cells.columns if (term := header_years(header))}
     if is_long(cells) or not years:
         return with_tenors_in_years(cells)
     is_treasury = any(map(_TREASURY.fullmatch, years))

@@ -1,7 +1,6 @@
 """The credit score's operations."""
 
-from services.models.credit.backtest import BACKTEST
 from services.models.credit.fit import FIT
 from services.models.credit.score import SCORE, STRESS, TERM_STRUCTURE
 
-OPERATIONS = (SCORE, STRESS, TERM_STRUCTURE, FIT, BACKTEST)
+OPERATIONS = (SCORE, STRESS, TERM_STRUCTURE, FIT)

@@ -8,7 +8,7 @@ import polars as pl
 
 from obligor import credit
 from obligor._internal import Floats
-from obligor.credit._backtest import backtest
+from obligor.studies import backtest
 from schemas.base import Notice
 from schemas.credit import fit as schemas
 from schemas.credit.score import QuotedFirm
@@ -16,9 +16,9 @@ from services.inputs.checks import Columns, given
 from services.inputs.columns import columns_of
 from services.inputs.errors import InvalidInput
 from services.models.common.firm_checks import ONE_DEBT
+from services.models.common.firm_labels import firm_labels
 from services.models.common.ratings import rating_positions
 from services.models.common.row_selection import RowSelection
-from services.models.credit.backtest import firm_labels
 from services.models.credit.score import EXAMPLE, arguments, checked, derived_columns
 from services.models.credit.warnings import INPUT_WARNINGS
 from services.operations.declarations import Document, TableAnalysis

@@ -12,7 +12,7 @@ from schemas.ecr.returns import ReturnsOptions, SharePrice
 from services.inputs.errors import InvalidInput, ObligorError
 from services.models.bonds.terms import require_some
 from services.models.common.firm_checks import high_rate_warnings
-from services.models.rates import CURVE, _header_years
+from services.models.rates import CURVE, header_years
 from services.tables import DIRECT_LIMITS, Format, Reading, Table, Upload, read_table
 from services.tables.raw_cells import as_text
 
@@ -32,7 +32,7 @@ class Curves:
 
 def read_curves(table: Table, rows: pl.DataFrame, options: ReturnsOptions) -> Curves:
     """`rows` are the table's valid ones, with `row`."""
-    tenors = [] if options.curves else [header for header in table.passed_through if _header_years(header)]
+    tenors = [] if options.curves else [header for header in table.passed_through if header_years(header)]
     if options.curves or (tenors and not (table.has("rate") and len(tenors) < 3)):
         own = table.sent[rows["row"]].select(tenors) if tenors else None
         text = options.curves or _as_csv(rows["date"], own)

@@ -1,5 +1,6 @@
 """The studies of whether a model fits the market."""
 
+from services.models.studies.backtest import BACKTEST
 from services.models.studies.convexity import CONVEXITY_BIAS
 from services.models.studies.frequency import DEFAULT_FREQUENCY
 from services.models.studies.panel import PANEL_REGRESSION
@@ -10,6 +11,7 @@ from services.models.studies.skew import SKEW_REGRESSION
 from services.models.studies.spreads import SPREAD_COMPARISON
 
 OPERATIONS = (
+    BACKTEST,
     CONVEXITY_BIAS,
     DEFAULT_FREQUENCY,
     SPREAD_COMPARISON,

@@ -1,4 +1,4 @@
-"""The Leland and Leland-Toft operations."""
+"""Calibration, prices and the term structure."""
 
 from collections.abc import Callable
 from operator import itemgetter

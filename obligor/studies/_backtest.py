@@ -10,8 +10,8 @@ from obligor._groups import Indices, numbered, totals
 from obligor._rows import Floats
 from obligor._threads import parallel_map
 
-BAND_EDGES = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2)
-FEWEST_DEFAULTS = 5  # firms, for an interval
+_BAND_EDGES = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2)
+_FEWEST_DEFAULTS = 5  # firms, for an interval
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def backtest(
     *,
     firm: ArrayLike | None = None,
     other_pd: ArrayLike | None = None,
-    band_edges: Sequence[float] = BAND_EDGES,
+    band_edges: Sequence[float] = _BAND_EDGES,
     draws: int = 1000,
     seed: int = 0,
 ) -> Backtest:
@@ -79,7 +79,7 @@ def backtest(
         return np.array([model.figures(np.bincount(drawn, minlength=count).astype(np.float64)) for model in models])
 
     values = np.array([model.figures(np.ones(count)) for model in models])
-    draws *= len(np.unique(firms[outcome == 1])) >= FEWEST_DEFAULTS
+    draws *= len(np.unique(firms[outcome == 1])) >= _FEWEST_DEFAULTS
     resamples = np.array(parallel_map(resample, range(draws))).reshape(draws, *values.shape)
     results = [model.performance(_intervals(values[k], resamples[:, k])) for k, model in enumerate(models)]
     if len(models) == 1:

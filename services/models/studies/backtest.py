@@ -6,34 +6,19 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from obligor._internal import Indices
-from obligor.credit._backtest import FEWEST_DEFAULTS, Performance, backtest
+from obligor.studies import Performance, backtest
 from schemas.base import Notice
-from schemas.credit import backtest as schemas
+from schemas.studies import backtest as schemas
 from services.inputs.errors import InvalidInput
+from services.models.common.firm_labels import firm_labels
 from services.models.common.row_selection import RowSelection
 from services.models.common.simulation_limits import SizeLimit
 from services.operations.declarations import Document, TableAnalysis
 from services.tables import Table
-from services.tables.label_checks import look_alikes
 
 _NAME = "studies/backtest"
 _WORK = SizeLimit(_NAME, "draws", "rows × draws", direct=10**9, job=10**10)
 _FEW_DEFAULTS = 30
-
-
-def firm_labels(selection: RowSelection) -> tuple[Indices, list[Notice]]:
-    """A number for the firm of each row in use; a row with no id is a firm of its own."""
-    ids = selection.table.frame["firm_id"].filter(selection.used)
-    numbers = ids.rank("dense").cast(pl.Int64).fill_null(0).to_numpy()
-    warnings = look_alikes([ids])
-    if not selection.table.has("firm_id"):
-        message = (
-            "Each row is taken as a firm of its own. If a firm has several rows, the errors are too small and the "
-            "figures too good: name the firm's column with columns=firm_id:HEADER."
-        )
-        warnings.append(Notice(code="no_firm_id", message=message))
-    return np.where(numbers > 0, numbers, -np.arange(len(ids))), warnings
 
 
 def _run(table: Table, options: schemas.BacktestOptions) -> Document:
@@ -50,7 +35,9 @@ def _run(table: Table, options: schemas.BacktestOptions) -> Document:
     firm, warnings = firm_labels(selection)
     found = backtest(pd, defaulted, firm=firm, other_pd=other[0] if other else None, **options.model_dump())
     if (failed := len(np.unique(firm[defaulted == 1]))) < _FEW_DEFAULTS:
-        verdict = "there are no intervals" if failed < FEWEST_DEFAULTS else "even the intervals are rough"
+        verdict = (
+            "there are no intervals" if np.isnan(found.model.accuracy_ratio.low) else "even the intervals are rough"
+        )
         warnings.append(Notice(code="few_defaults", message=f"Only {failed} firms defaulted, so {verdict}."))
     difference = {"accuracy_ratio": found.accuracy_ratio_difference, "brier_score": found.brier_score_difference}
     return {

@@ -12,7 +12,7 @@ from schemas.base import Notice, Options
 from services.inputs.checks import Check, Columns, given, reason
 from services.models.bonds.terms import require_some
 from services.models.common.named_columns import other_columns
-from services.models.leland import CALIBRATE
+from services.models.leland.calculations import CALIBRATE
 from services.operations.declarations import Document, TableAnalysis
 from services.tables import Table
 from services.tables.label_checks import look_alikes
