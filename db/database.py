@@ -1,5 +1,6 @@
 """The one way to reach the database."""
 
+import re
 import sqlite3
 import threading
 from collections.abc import Iterator
@@ -8,20 +9,23 @@ from contextlib import contextmanager
 import psycopg
 from sqlalchemy import Connection, exc, make_url, select
 
-from db import schema
-from db.errors import DatabaseUnavailable, DatabaseUnusable
+from db import disk_space, schema
+from db.errors import DatabaseFull, DatabaseUnavailable, DatabaseUnusable
 from db.postgres import postgres_engine
 from db.sqlite import WRITER_WAIT_SECONDS, sqlite_engine
 
 __all__ = ["Database", "DatabaseUnavailable", "DatabaseUnusable"]
 
 _SQLITE_OUTAGES = ("BUSY", "LOCKED", "CANTOPEN", "IOERR", "FULL", "READONLY", "PROTOCOL", "NOTADB", "CORRUPT")
+_SQLITE_FULL = ("SQLITE_FULL", "SQLITE_IOERR_SHMSIZE")
 _POSTGRES_OUTAGES = (
     psycopg.OperationalError,
     psycopg.InterfaceError,
     psycopg.errors.ReadOnlySqlTransaction,
     psycopg.errors.IdleInTransactionSessionTimeout,
 )
+# libpq reports these as it does an outage.
+_NEVER_WORKS = re.compile(r"invalid (\S+ value|port number)|permission denied for database")
 
 
 class Database:
@@ -68,14 +72,27 @@ class Database:
             if not is_current:
                 with self._writing() as connection:
                     schema.upgrade(connection)
-        except exc.DBAPIError as error:  # such as a missing privilege, or another program's table of the same name
+            with self._connection() as connection:
+                schema.require_privileges(connection)
+        except exc.DBAPIError as error:  # such as another program's table of the same name
             raise DatabaseUnusable(f"The database cannot be migrated: {_first_line(error.orig)}") from error
         self._is_migrated = True
 
     def ping(self) -> None:
-        """Returns if the database answers and is migrated, and raises otherwise."""
+        """Returns if the database answers, is migrated and has room, and raises otherwise."""
         with self.connect() as connection:
             connection.execute(select(1))
+            is_low = disk_space.free_bytes(connection) < disk_space.SPARE_BYTES
+        if is_low:
+            with self._connection() as connection:
+                disk_space.empty_log_if_low(connection)
+                disk_space.require_room(connection, 0)
+
+    def shrink(self) -> None:
+        """After removing much, give its room back to a disk that is short of it."""
+        if self.is_sqlite:
+            with self._one_writer(), self._connection() as connection:
+                disk_space.shrink_if_low(connection)
 
     def close(self) -> None:
         self._engine.dispose()
@@ -86,12 +103,20 @@ class Database:
 
     @contextmanager
     def _writing(self) -> Iterator[Connection]:
+        with self._one_writer(), self._connection() as connection:
+            try:
+                with connection.execution_options(writes=True).begin():
+                    yield connection
+            finally:
+                disk_space.empty_log_if_low(connection)
+
+    @contextmanager
+    def _one_writer(self) -> Iterator[None]:
         # SQLite's own wait is a poll, which starves some writers; threads queue here instead.
         if self.is_sqlite and not self._sqlite_writer.acquire(timeout=WRITER_WAIT_SECONDS):
             raise DatabaseUnavailable("The database is busy with another write.")
         try:
-            with self._connection() as connection, connection.execution_options(writes=True).begin():
-                yield connection
+            yield
         finally:
             if self.is_sqlite:
                 self._sqlite_writer.release()
@@ -105,6 +130,12 @@ class Database:
             raise DatabaseUnavailable("Every connection to the database is in use.") from error
         except (exc.DBAPIError, psycopg.Error, sqlite3.Error) as error:
             cause = error.orig if isinstance(error, exc.DBAPIError) else error
+            if isinstance(cause, psycopg.errors.DiskFull) or getattr(cause, "sqlite_errorname", "") in _SQLITE_FULL:
+                raise DatabaseFull from error
+            if isinstance(cause, psycopg.OperationalError) and _NEVER_WORKS.search(str(cause)):
+                raise DatabaseUnusable(f"OBLIGOR_DATABASE_URL cannot work: {_first_line(cause)}") from error
+            if isinstance(cause, psycopg.errors.InsufficientPrivilege):
+                raise DatabaseUnusable(f"The database's role lacks a privilege: {_first_line(cause)}") from error
             if not _is_outage(cause):
                 raise
             # What comes back may be another database: an empty one, or a restored backup.

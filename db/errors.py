@@ -1,8 +1,15 @@
-"""The two ways in which a database can fail its callers."""
+"""The ways in which a database can fail its callers."""
 
 
 class DatabaseUnavailable(Exception):
     """The database is down, hanging, full or busy. The same call may work later."""
+
+
+class DatabaseFull(DatabaseUnavailable):
+    """Its disk has no room for the write."""
+
+    def __init__(self) -> None:
+        super().__init__("The database's disk is full.")
 
 
 class DatabaseUnusable(Exception):

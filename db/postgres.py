@@ -37,6 +37,11 @@ def postgres_engine(url: URL) -> Engine:
     )
     watchdog = Watchdog(dict(engine.dialect.create_connect_args(url)[1]))
 
+    @event.listens_for(engine, "connect", insert=True)
+    def watch_from_the_start(connection: psycopg.Connection[Any], _: object) -> None:
+        # A pooler lets a client in by itself, so the first statement is the one that hangs.
+        watchdog.watch(connection, deadline=time.monotonic() + 2 * WAIT_SECONDS)
+
     @event.listens_for(engine, "connect")
     def configure(connection: psycopg.Connection[Any], _: object) -> None:
         if not (connection.info.parameter_status("DateStyle") or "ISO").startswith("ISO"):

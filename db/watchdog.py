@@ -1,22 +1,25 @@
 """Tells a Postgres server that hangs from a statement that is slow."""
 
 import os
+import selectors
 import socket
 import threading
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
 from typing import Any
 
 import psycopg
 
 _QUIET_SECONDS = 1.0
+_ANSWER_SECONDS = 5.0
 
 
 class Watchdog:
     """Cuts the connections in use when the server stops answering.
 
     A frozen server still acknowledges packets, so no TCP timeout fires. While a connection has been out for long, a
-    thread opens another: if that times out too, the server hangs; if not, the statement is merely slow.
+    thread opens another and asks it something, since a pooler lets clients in without the server. If that gets no
+    answer either, the server hangs; if it does, the statement is merely slow.
     """
 
     def __init__(self, parameters: dict[str, Any]) -> None:
@@ -60,10 +63,22 @@ class Watchdog:
 
     def _server_hangs(self) -> bool:
         try:
-            psycopg.connect(**self._parameters).close()
+            with closing(psycopg.connect(**self._parameters)) as probe:
+                return not self._answers(probe)
         except psycopg.Error as error:
             # A refusal, such as "too many clients", is an answer.
             return isinstance(error, psycopg.errors.ConnectionTimeout)
+
+    def _answers(self, probe: psycopg.Connection[Any]) -> bool:
+        probe.pgconn.send_query(b"SELECT 1")
+        with selectors.DefaultSelector() as reply:
+            reply.register(probe.fileno(), selectors.EVENT_READ)
+            for _ in range(round(4 * _ANSWER_SECONDS)):
+                if reply.select(0.25):
+                    probe.pgconn.consume_input()
+                    if not probe.pgconn.is_busy():
+                        return True
+                self._cut(everything=False)
         return False
 
     def _cut(self, *, everything: bool) -> None:
