@@ -18,18 +18,18 @@ def check_server(port: int) -> None:
 
 def check_worker() -> None:
     """A worker listens on no port, and its container ends with it. What can go wrong is its way to the other two."""
-    import redis
-
     from app.settings import Settings
     from db.database import Database
+    from db.jobs.tables import Queue
+    from services.jobs.broker import Broker
 
     settings = Settings()
-    if settings.redis_url is None:
-        sys.exit("OBLIGOR_REDIS_URL is not set.")
+    if (url := settings.resolved_broker_url) is None:
+        sys.exit("Neither OBLIGOR_REDIS_URL nor OBLIGOR_BROKER_URL is set.")
     with closing(Database(settings.resolved_database_url)) as database:
         database.ping()
-    with redis.Redis.from_url(settings.redis_url.get_secret_value(), socket_timeout=3) as connection:
-        connection.ping()
+    with closing(Broker(url, settings.redis_prefix)) as broker:
+        broker.length(Queue.JOBS)
 
 
 def main(arguments: list[str]) -> None:
@@ -42,7 +42,8 @@ def main(arguments: list[str]) -> None:
             case _:
                 sys.exit(__doc__)
     except Exception as error:  # Only its kind: its text may quote a URL.
-        sys.exit(f"{type(error).__module__}.{type(error).__name__}")
+        kind = type(error.__cause__ if type(error).__module__.startswith("kombu") and error.__cause__ else error)
+        sys.exit(f"{kind.__module__}.{kind.__name__}")
 
 
 if __name__ == "__main__":

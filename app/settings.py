@@ -10,6 +10,7 @@ from pydantic_core import PydanticCustomError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 _URL_PASSWORDS = re.compile(r"://[^:/]*:([^/]*)@|[?&]\w*password=([^&]*)")
+_AMQP_URL = re.compile(r"amqps?://([^@/?#]*@)?([\w.-]+|\[[\da-fA-F:]+\])(:\d{1,5})?(/[^@?#]*)?")
 _USUAL_PORT = re.compile(r"^(http://.*):80$|^(https://.*):443$")
 _OWN_PATHS = ("v1", "page", "docs", "health", "ready", "metrics")
 _ENCODE = "with any of @ / ? # in the password percent-encoded"
@@ -23,6 +24,7 @@ class Settings(BaseSettings):
     data_dir: Path = Field(default_factory=lambda: Path.home() / ".local" / "share" / "obligor")
     database_url: SecretStr | None = None
     redis_url: SecretStr | None = None
+    broker_url: SecretStr | None = None
     redis_prefix: str = "obligor"
     api_keys: SecretStr | None = None
     read_only_keys: SecretStr | None = None
@@ -46,6 +48,11 @@ class Settings(BaseSettings):
         return f"sqlite:///{self.data_dir.expanduser().absolute() / 'obligor.db'}"
 
     @property
+    def resolved_broker_url(self) -> str | None:
+        url = self.broker_url or self.redis_url
+        return url.get_secret_value() if url else None
+
+    @property
     def keys(self) -> list[str]:
         """Of both kinds."""
         return [*_split(self.api_keys), *self.keys_that_only_read]
@@ -66,7 +73,7 @@ class Settings(BaseSettings):
     @property
     def secrets(self) -> set[str]:
         """What no log may hold: the keys, and each URL's password as written and as decoded."""
-        urls = [url.get_secret_value() for url in (self.database_url, self.redis_url) if url]
+        urls = [url.get_secret_value() for url in (self.database_url, self.redis_url, self.broker_url) if url]
         passwords = {"".join(groups) for url in urls for groups in _URL_PASSWORDS.findall(url)}
         return {*self.keys, *passwords, *map(unquote, passwords)} - {""}
 
@@ -109,6 +116,14 @@ class Settings(BaseSettings):
     def _check_redis_url(cls, value: SecretStr | None) -> SecretStr | None:
         if value and not _is_redis_url(value.get_secret_value()):
             raise PydanticCustomError("url", f"Give a URL like redis://:password@host:6379/0, {_ENCODE}")
+        return value
+
+    @field_validator("broker_url")
+    @classmethod
+    def _check_broker_url(cls, value: SecretStr | None) -> SecretStr | None:
+        if value and not (_is_redis_url(url := value.get_secret_value()) or _AMQP_URL.fullmatch(url)):
+            advice = "Give a URL like amqp://user:password@host:5672/vhost, without a query, or a Redis URL"
+            raise PydanticCustomError("url", f"{advice}, {_ENCODE}")
         return value
 
     @field_validator("database_url")

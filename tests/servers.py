@@ -29,6 +29,10 @@ class Server:
     process: subprocess.Popen
 
 
+def obligor(capped):
+    return [sys.executable, *(("-c", CAPPED) if capped else ("-m", "app"))]
+
+
 def mebibytes(pid, kind="VmRSS"):
     """A process's memory now, or with VmHWM at its peak."""
     return int(Path(f"/proc/{pid}/status").read_text().partition(f"{kind}:")[2].split()[0]) / 1024
@@ -85,15 +89,7 @@ def running(command, **options):
 def live_server(*arguments, port=None, until="/ready", log=subprocess.DEVNULL, capped=False, within=(), **settings):
     """`obligor serve` with a throwaway data folder, once `until` answers 200. `within` is a command that runs it."""
     port = port or free_port()
-    command = [
-        *within,
-        sys.executable,
-        *(("-c", CAPPED) if capped else ("-m", "app")),
-        "serve",
-        "--port",
-        str(port),
-        *arguments,
-    ]
+    command = [*within, *obligor(capped), "serve", "--port", str(port), *arguments]
     with (
         tempfile.TemporaryDirectory() as folder,
         running(command, env=environment(**{"data_dir": folder, **settings}), stdout=log, stderr=log) as process,

@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from app.api.route_matching import allowed_methods
-from db.errors import DatabaseUnavailable, DatabaseUnusable
+from db.errors import DatabaseFull, DatabaseUnavailable, DatabaseUnusable
 from schemas.problem import FieldError, Problem
 from services.inputs.errors import InvalidInput, ObligorError, Unavailable, suggestion
 from services.inputs.validation import invalid_input
@@ -50,6 +50,8 @@ async def _handle(request: Request, error: Exception) -> Response:
 def _without_database(error: Exception) -> Unavailable:
     """The cause names hosts and users, so it goes to the log."""
     logging.getLogger("obligor.database").warning("%s", error)
+    if isinstance(error, DatabaseFull):
+        return Unavailable(f"{error} Free some room, or send less.", code="disk_full")
     detail = str(error) if isinstance(error, DatabaseUnusable) else "The database is not available. Try again shortly."
     return Unavailable(detail, code="database_unavailable")
 

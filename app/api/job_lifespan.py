@@ -1,7 +1,7 @@
-"""The server's part in jobs: it takes them in, and runs them itself unless there is a Redis to wake workers."""
+"""The server's part in jobs: it takes them in, and runs them itself unless there is a broker to reach workers."""
 
 from collections.abc import AsyncIterator
-from contextlib import ExitStack, asynccontextmanager
+from contextlib import ExitStack, asynccontextmanager, closing
 from dataclasses import replace
 
 from fastapi import FastAPI, Request
@@ -9,6 +9,7 @@ from starlette.concurrency import run_in_threadpool
 
 from app.api.middleware.api_keys import caller_of
 from app.database import database_of
+from app.job_metrics import BacklogMetrics
 from app.settings import Settings
 from services.jobs.manager import JobManager
 from services.jobs.runner import Runner
@@ -25,16 +26,21 @@ def job_manager_of(request: Request) -> JobManager:
 @asynccontextmanager
 async def jobs_lifespan(app: FastAPI) -> AsyncIterator[None]:
     settings: Settings = app.state.settings
-    runner = Runner(database_of(app), 0 if settings.redis_url else EMBEDDED_SLOTS)
-    announce = runner.wake
+    database, metrics, url = database_of(app), app.state.metrics, settings.resolved_broker_url
+    slots = 0 if url else EMBEDDED_SLOTS
+    runner = Runner(database, slots, measuring=metrics.chunks.measuring)
+    metrics.chunks.set_slots(slots)
+    announce, dispatcher = runner.wake, None
     with ExitStack() as stack:
-        if settings.redis_url:
-            from services.jobs.broker import Announcer, create_celery  # slow to import
+        if url:
+            from services.jobs.broker import Broker  # slow to import
+            from services.jobs.dispatcher import Dispatcher
 
-            announcer = Announcer(create_celery(settings.redis_url.get_secret_value(), settings.redis_prefix))
-            stack.callback(announcer.close)
-            announce = announcer.announce
-        app.state.jobs = JobManager(database_of(app), settings.job_retention_hours, announce)
+            dispatcher = stack.enter_context(closing(Dispatcher(database, Broker(url, settings.redis_prefix))))
+            dispatcher.start()
+            announce = dispatcher.announce
+        metrics.backlog = BacklogMetrics(database, dispatcher)
+        app.state.jobs = JobManager(database, settings.job_retention_hours, announce)
         runner.start()
         try:
             yield

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, generate_latest, multiprocess
 
+from app.job_metrics import BacklogMetrics, ChunkMetrics
 from obligor import __version__
 
 _BUCKETS = (0.00025, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60)
@@ -40,6 +41,8 @@ class Metrics:
             multiprocess_mode="livesum",
         )
         self.refused = Counter("obligor_overloads", "Calls refused for a full queue", ("lane",), registry=registry)
+        self.chunks = ChunkMetrics(registry)
+        self.backlog: BacklogMetrics | None = None  # once there is a database
         processes = Gauge(
             "obligor_processes", "Server processes", ("version",), registry=registry, multiprocess_mode="livesum"
         )
@@ -54,6 +57,9 @@ class Metrics:
         series[1].observe(seconds)
 
     def exposition(self) -> bytes:
+        return self._own() + (generate_latest(self.backlog) if self.backlog else b"")
+
+    def _own(self) -> bytes:
         if not self._shared_folder:
             return generate_latest(self._registry)
         _forget_dead_processes(Path(self._shared_folder))

@@ -47,11 +47,21 @@ def serve(
 @cli.command()
 def worker(
     concurrency: Annotated[int | None, typer.Option(min=1, help="How many chunks to work on at once.")] = None,
+    queues: Annotated[str, typer.Option(help="The queues to work on, between commas.")] = "jobs,analyses",
+    metrics_port: Annotated[
+        int | None, typer.Option(min=1, max=65535, help="Serve Prometheus metrics on this port.")
+    ] = None,
+    metrics_host: Annotated[str, typer.Option(help="The address to serve them on. They need no key.")] = "127.0.0.1",
 ) -> None:
-    """Work on jobs. Needs the server's OBLIGOR_DATABASE_URL and OBLIGOR_REDIS_URL."""
+    """Work on jobs. Needs the server's OBLIGOR_DATABASE_URL, and its OBLIGOR_REDIS_URL or OBLIGOR_BROKER_URL."""
     from app.cli.worker import run_worker
+    from db.jobs.tables import Queue
 
-    run_worker(concurrency)
+    try:
+        chosen = sorted({Queue(name.strip()) for name in queues.split(",")})
+    except ValueError:
+        raise typer.BadParameter(f"Choose from {', '.join(Queue)}.", param_hint="--queues") from None
+    run_worker(concurrency, chosen, (metrics_host, metrics_port) if metrics_port else None)
 
 
 @cli.command()

@@ -13,7 +13,7 @@ def clean_up(database: Database, should_stop: Callable[[], bool] = lambda: False
     """Of all jobs, or `only` one. Safe to run in many processes at once, and to interrupt anywhere."""
     with reading(database) as (connection, now):
         due = select(jobs.c.job_id, jobs.c.status, jobs.c.expires_at, jobs.c.erased_at)
-        found = connection.execute(due.where(jobs.c.job_id == only if only else jobs.c.tidy_at <= now)).all()
+        found = connection.execute(due.where(jobs.c.tidy_at <= now).filter_by(**{"job_id": only} if only else {})).all()
     for job_id, status, expires_at, erased_at in found:
         is_expired = expires_at is None or expires_at <= now
         keeps_result = status == State.DONE and not is_expired and not erased_at
@@ -34,3 +34,5 @@ def clean_up(database: Database, should_stop: Callable[[], bool] = lambda: False
                 jobs.delete() if is_expired else jobs.update().filter_by(erased_at=erased_at).values(tidy_at=expires_at)
             )
             connection.execute(job.where(jobs.c.job_id == job_id))
+    if found:
+        database.shrink()

@@ -1,7 +1,7 @@
 """Sharing chunks among workers. A chunk is leased, so that it comes free by itself when its worker dies."""
 
 import io
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
@@ -12,7 +12,7 @@ from db.base import Timestamp
 from db.database import Database
 from db.jobs import parts, records, tables
 from db.jobs.clock import reading, writing
-from db.jobs.tables import IS_UNFINISHED, Role, State, chunks, jobs
+from db.jobs.tables import IS_UNFINISHED, QUEUE, Queue, Role, State, chunks, jobs
 
 
 @dataclass(frozen=True)
@@ -29,32 +29,53 @@ class Outcome:
     rows_failed: int = 0
 
 
-def count_free(database: Database, release: int, at_most: int) -> int:
+@dataclass(frozen=True)
+class Wanted:
+    """Which free chunks a worker would take."""
+
+    queues: Collection[Queue] = tuple(Queue)
+    free_for_seconds: float = 0
+    chunk: tuple[str, int] | None = None  # only this one, by its job and position
+
+
+ANY = Wanted()
+
+
+def count_free(database: Database, release: int, at_most: int, wanted: Wanted = ANY) -> int:
     with reading(database) as (connection, now):
-        return len(connection.execute(_free(now, release).limit(at_most)).all())
+        return len(connection.execute(_free(now, release, wanted).limit(at_most)).all())
 
 
 def take(
-    database: Database, release: int, seconds: float, *, retries: bool = True, in_hand: Iterable[Lease] = ()
+    database: Database,
+    release: int,
+    seconds: float,
+    wanted: Wanted = ANY,
+    *,
+    retries: bool = True,
+    in_hand: Iterable[Lease] = (),
 ) -> Lease | None:
     """The first free chunk of the job whose turn it is. Without `retries`, only one that nobody has tried.
 
     Never one that the caller has `in_hand`, though an outage may have let its lease lapse.
     """
     with writing(database) as (connection, now):
-        free = _free(now, release) if retries else _free(now, release).where(chunks.c.attempts == 0)
+        free = _free(now, release, wanted)
+        free = free if retries else free.where(chunks.c.attempts == 0)
         if own := [(lease.job.job_id, lease.position) for lease in in_hand]:
             free = free.where(tuple_(chunks.c.job_id, chunks.c.position).not_in(own))
-        # A few jobs first, so that the chunks of thousands are not sorted.
-        has_free = free.correlate(jobs).exists()
-        next_jobs = select(jobs.c.job_id).where(IS_UNFINISHED, has_free).order_by(jobs.c.served_at).limit(8)
-        among_them = free.where(chunks.c.job_id.in_(connection.scalars(next_jobs).all()))
-        in_turn = among_them.order_by(jobs.c.served_at, chunks.c.position).limit(1)
-        if (found := connection.execute(in_turn.with_for_update(of=chunks, skip_locked=True)).first()) is None:
+        if not wanted.chunk:  # A few jobs first, so that the chunks of thousands are not sorted.
+            has_free = free.correlate(jobs).exists()
+            next_jobs = select(jobs.c.job_id).where(IS_UNFINISHED, has_free).order_by(jobs.c.served_at).limit(8)
+            free = free.where(chunks.c.job_id.in_(connection.scalars(next_jobs).all()))
+        in_turn = free.order_by(jobs.c.served_at, chunks.c.position).limit(1)
+        # A task waits for its chunk's row, which a dispatcher may hold for a moment.
+        in_turn = in_turn.with_for_update(of=chunks, skip_locked=not wanted.chunk)
+        if (found := connection.execute(in_turn).first()) is None:
             return None
         job_id, position, attempts = found
         leased = chunks.update().filter_by(job_id=job_id, position=position)
-        connection.execute(leased.values(attempts=attempts + 1, free_at=now + timedelta(seconds=seconds)))
+        connection.execute(leased.values(attempts=attempts + 1, free_at=now + timedelta(seconds=seconds), sent_at=None))
         served = jobs.update().filter_by(job_id=job_id).where(IS_UNFINISHED)
         connection.execute(
             served.values(
@@ -73,10 +94,11 @@ def hold(database: Database, leases: Iterable[Lease], seconds: float) -> None:
             connection.execute(_leased(lease).values(free_at=now + timedelta(seconds=seconds)))
 
 
-def hand_back(database: Database, lease: Lease) -> None:
+def hand_back(database: Database, lease: Lease, after_seconds: float = 0) -> None:
     """Free the chunk as though it had not been tried."""
     with writing(database) as (connection, now):
-        connection.execute(_leased(lease).values(free_at=now, attempts=lease.attempt - 1))
+        free_at = now + timedelta(seconds=after_seconds)
+        connection.execute(_leased(lease).values(free_at=free_at, attempts=lease.attempt - 1))
 
 
 def complete(database: Database, lease: Lease, outcome: Outcome) -> bool:
@@ -112,17 +134,20 @@ def adopt_older(database: Database, release: int) -> None:
     for job_id in found:
         with writing(database) as (connection, now):
             again = chunks.update().filter_by(job_id=job_id)
-            connection.execute(again.values(is_done=False, attempts=0, free_at=now, summary=None))
+            connection.execute(again.values(is_done=False, attempts=0, free_at=now, summary=None, sent_at=None))
             connection.execute(tables.parts.delete().filter_by(job_id=job_id, role=Role.RESULT))
             adopted = jobs.update().filter_by(job_id=job_id).where(*older)
             if not connection.execute(adopted.values(release=release, chunks_done=0, rows_failed=0)).rowcount:
                 connection.rollback()
 
 
-def _free(now: datetime, release: int) -> Select[Any]:
-    of_job = (chunks.c.job_id == jobs.c.job_id, IS_UNFINISHED, jobs.c.release == release)
-    is_free = (~chunks.c.is_done, chunks.c.free_at <= now)
-    return select(chunks.c.job_id, chunks.c.position, chunks.c.attempts).where(*of_job, *is_free)
+def _free(now: datetime, release: int, wanted: Wanted) -> Select[Any]:
+    of_job = (chunks.c.job_id == jobs.c.job_id, IS_UNFINISHED, jobs.c.release == release, QUEUE.in_(wanted.queues))
+    is_free = (~chunks.c.is_done, chunks.c.free_at <= now - timedelta(seconds=wanted.free_for_seconds))
+    free = select(chunks.c.job_id, chunks.c.position, chunks.c.attempts).where(*of_job, *is_free)
+    return (
+        free.where(chunks.c.job_id == wanted.chunk[0], chunks.c.position == wanted.chunk[1]) if wanted.chunk else free
+    )
 
 
 def _leased(lease: Lease) -> Update:

@@ -8,6 +8,7 @@ from typing import IO, Any
 from sqlalchemy import Connection, Select, select
 
 from db.database import Database
+from db.disk_space import require_room
 from db.jobs.tables import Role, parts
 
 PART_BYTES = 4 * 2**20
@@ -32,7 +33,9 @@ def cut(job_id: str, role: Role, position: int, file: IO[bytes]) -> Iterator[Par
 
 
 def insert(connection: Connection, new: Iterable[Part]) -> None:
+    size = 0
     for part in new:
+        require_room(connection, size := size + len(part["content"]))
         connection.execute(parts.insert(), part)
 
 

@@ -49,6 +49,12 @@ def reserve(database: Database, job: NewJob) -> None:
         connection.execute(jobs.insert(), {**asdict(job), **counts, **times, "status": State.RECEIVING})
 
 
+def abandon(database: Database, job_id: str) -> None:
+    """Make a reserved job due for removal, unless it was published after all."""
+    with writing(database) as (connection, now):
+        connection.execute(jobs.update().filter_by(job_id=job_id, status=State.RECEIVING).values(tidy_at=now))
+
+
 def publish(database: Database, job_id: str, chunk_count: int, key: str | None) -> StoredJob:
     """Queue a reserved job. If another has taken the key meanwhile, drop this one and return the other."""
     this = jobs.update().filter_by(job_id=job_id)
@@ -102,6 +108,18 @@ def page(
 def count_unfinished(database: Database) -> int:
     with database.connect() as connection:
         return connection.execute(select(func.count()).where(IS_UNFINISHED)).scalar_one()
+
+
+def is_unfinished(database: Database, job_id: str) -> bool:
+    with database.connect() as connection:
+        return bool(connection.scalar(select(func.count()).where(IS_UNFINISHED, jobs.c.job_id == job_id)))
+
+
+def note_progress(database: Database, job_id: str, share: float) -> None:
+    """It never falls, though the work may start again."""
+    with database.begin() as connection:
+        behind = jobs.update().filter_by(job_id=job_id).where(IS_UNFINISHED, func.coalesce(jobs.c.progress, 0) < share)
+        connection.execute(behind.values(progress=share))
 
 
 def summaries(database: Database, job_id: str) -> list[str]:

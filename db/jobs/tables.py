@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from sqlalchemy import BigInteger, Boolean, Column, Double, ForeignKey, Index, Integer, LargeBinary, Table, Text
+from sqlalchemy import BigInteger, Boolean, Column, Double, ForeignKey, Index, Integer, LargeBinary, Table, Text, case
 
 from db.base import Identifier, Timestamp, metadata
 
@@ -19,6 +19,11 @@ class State(StrEnum):
 class Role(StrEnum):
     INPUT = "input"
     RESULT = "result"
+
+
+class Queue(StrEnum):
+    JOBS = "jobs"  # tables of rows or firms, whose chunks are short
+    ANALYSES = "analyses"
 
 
 jobs = Table(
@@ -75,3 +80,4 @@ parts = Table(
 )
 
 IS_UNFINISHED = jobs.c.status.in_([State.QUEUED, State.RUNNING])
+QUEUE = case((jobs.c.rows.is_(None), Queue.ANALYSES.value), else_=Queue.JOBS.value)

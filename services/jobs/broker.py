@@ -1,83 +1,112 @@
-"""Celery on Redis. A message only says that chunks are waiting, so losing or repeating one changes no job."""
+"""Celery on Redis or RabbitMQ. Each chunk is a task that names its job and its number.
 
-import logging
-import queue
-import threading
+A task's data stays in the database, which lets only one worker have a chunk, so a task that comes twice does no harm.
+"""
+
+import ssl
+from collections.abc import Iterable
 from contextlib import suppress
-from urllib.parse import parse_qs, urlsplit
+from typing import Any
+from urllib.parse import urlsplit
 
+import kombu
 from celery import Celery
 
-WORK = "obligor.work"
+from db.jobs.tables import Queue
+from db.jobs.tasks import Task
+from services.operations.redis_urls import for_celery
+
+RUN_CHUNK = "obligor.run_chunk"
 _WAIT_SECONDS = 3
-_QUEUE = "jobs"
-_MOST_MESSAGES = 32  # waiting in Redis; any further slots find their chunks by looking
-
-log = logging.getLogger("obligor.jobs")
+_LAST_RANK = 9
 
 
-def create_celery(redis_url: str, prefix: str) -> Celery:
-    celery = Celery("obligor", set_as_current=False)
-    url = _broker_url(redis_url)
-    celery.conf.update(
-        # These two, unlike broker_url, outrank a CELERY_BROKER_URL that is meant for another program.
-        broker_read_url=url,
-        broker_write_url=url,
-        broker_transport_options={
-            "global_keyprefix": f"{prefix}:",
-            "socket_timeout": _WAIT_SECONDS,
-            "socket_connect_timeout": _WAIT_SECONDS,
-            "socket_keepalive": True,
-        },
-        broker_connection_max_retries=None,
-        broker_connection_retry_on_startup=True,
-        accept_content=["json"],
-        task_default_queue=_QUEUE,
-        task_ignore_result=True,
-        task_publish_retry=False,
-        worker_prefetch_multiplier=1,
-        worker_cancel_long_running_tasks_on_connection_loss=True,  # none is affected, but Celery warns without it
-        worker_enable_remote_control=False,
-    )
-    return celery
+class Broker:
+    """Its own connection is for one thread at a time. After an error, `close` it."""
 
+    def __init__(self, url: str, prefix: str) -> None:
+        self._is_amqp = url.startswith("amqp")
+        # On Redis, the transport puts the prefix before every key.
+        self._prefix = f"{prefix}." if self._is_amqp else ""
+        self._connection: Any = None
+        self.celery = Celery("obligor", set_as_current=False)
+        self._queues = {queue: self._declaration(queue) for queue in Queue}
+        url, options = (url, {}) if self._is_amqp else _on_redis(url, prefix)
+        self.celery.conf.update(
+            # These two, unlike broker_url, outrank a CELERY_BROKER_URL that is meant for another program.
+            broker_read_url=url,
+            broker_write_url=url,
+            broker_transport_options=options,
+            broker_use_ssl=_verified(url) if url.startswith("amqps") else False,
+            broker_connection_max_retries=None,
+            broker_connection_retry_on_startup=True,
+            broker_channel_error_retry=True,
+            accept_content=["json"],
+            control_exchange=f"{self._prefix}celery",
+            event_exchange=f"{self._prefix}celeryev",
+            task_queues=list(self._queues.values()),
+            task_default_queue=self.name_of(Queue.JOBS),
+            task_ignore_result=True,
+            task_publish_retry=False,
+            # A worker holds no more tasks than it is running, so none waits behind a long one.
+            task_acks_late=True,
+            worker_prefetch_multiplier=1,
+            worker_enable_prefetch_count_reduction=False,
+            worker_cancel_long_running_tasks_on_connection_loss=False,
+        )
 
-def _broker_url(redis_url: str) -> str:
-    """A URL of redis-py's as Celery spells it."""
-    url = urlsplit(redis_url)
-    query = parse_qs(url.query)
-    if url.scheme == "unix":
-        return f"redis+socket://{url.netloc}{url.path}?virtual_host={query.get('db', ['0'])[0]}"
-    if url.scheme == "rediss" and "ssl_cert_reqs" not in query:  # or Celery would trust any certificate
-        return f"{redis_url}{'&' if url.query else '?'}ssl_cert_reqs=required"
-    return redis_url
+    def name_of(self, queue: Queue) -> str:
+        return self._prefix + queue
 
+    def length(self, queue: Queue) -> int:
+        declared = self._queues[queue](self._connected().default_channel)
+        return int(declared.queue_declare().message_count)
 
-class Announcer:
-    """Sends messages from a thread, so that no caller waits for Redis."""
-
-    def __init__(self, celery: Celery) -> None:
-        self._celery = celery
-        self._unsent: queue.Queue[int] = queue.Queue(100)
-        self._is_closed = False
-        threading.Thread(target=self._send, name="obligor-announcer", daemon=True).start()
-
-    def announce(self, chunks: int) -> None:
-        with suppress(queue.Full):
-            self._unsent.put_nowait(chunks)
+    def send(self, tasks: Iterable[Task]) -> None:
+        producer = kombu.Producer(self._connected().default_channel)
+        for task in tasks:
+            # A job's first chunks go before the later ones of others, so a small job does not wait for a large one.
+            rank = min(task.position.bit_length(), _LAST_RANK)
+            self.celery.send_task(
+                RUN_CHUNK,
+                (task.job_id, task.position + 1),
+                task_id=f"{task.job_id}-{task.position + 1}",
+                queue=self.name_of(task.queue),
+                priority=_LAST_RANK - rank if self._is_amqp else rank,  # the two count in opposite directions
+                producer=producer,
+                ignore_result=True,
+            )
 
     def close(self) -> None:
-        self._is_closed = True
-        self.announce(0)
+        connection, self._connection = self._connection, None
+        if connection:
+            with suppress(Exception):
+                connection.collect(socket_timeout=1)
 
-    def _send(self) -> None:
-        while (count := self._unsent.get()) and not self._is_closed:
-            try:
-                with self._celery.connection_for_write(transport_options={"max_retries": 0}) as connection:
-                    waiting = connection.default_channel.queue_declare(_QUEUE).message_count
-                    for _ in range(min(count, _MOST_MESSAGES - waiting)):
-                        self._celery.send_task(WORK, connection=connection, ignore_result=True)
-            except Exception as error:
-                log.warning(
-                    "Redis took no message (%s). Workers will find the job in the database.", type(error).__name__
-                )
+    def _connected(self) -> Any:
+        if self._connection is None:
+            limits = {"max_retries": 0, "read_timeout": _WAIT_SECONDS, "write_timeout": _WAIT_SECONDS}
+            self._connection = self.celery.connection_for_write(connect_timeout=_WAIT_SECONDS, transport_options=limits)
+        return self._connection
+
+    def _declaration(self, queue: Queue) -> Any:
+        name = self.name_of(queue)
+        return kombu.Queue(name, kombu.Exchange(""), name, max_priority=_LAST_RANK if self._is_amqp else None)
+
+
+def _on_redis(url: str, prefix: str) -> tuple[str, dict[str, Any]]:
+    url, given = for_celery(url)
+    return url, {
+        "global_keyprefix": f"{prefix}:",
+        "priority_steps": list(range(_LAST_RANK + 1)),
+        "sep": ":",
+        "socket_timeout": _WAIT_SECONDS,
+        "socket_connect_timeout": _WAIT_SECONDS,
+        "socket_keepalive": True,
+        **given,
+    }
+
+
+def _verified(url: str) -> dict[str, Any]:
+    """Left to itself, Celery would trust any certificate."""
+    return {"cert_reqs": ssl.CERT_REQUIRED, "server_hostname": urlsplit(url).hostname}

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from db.database import Database
+from db.errors import DatabaseFull
 from db.jobs import parts, records
 from db.jobs.cleanup import clean_up
 from db.jobs.records import NewJob, StoredJob
@@ -108,8 +109,13 @@ class JobManager:
             owner=self.caller.fingerprint,
         )
         records.reserve(self.database, new)
-        chunk_count = parts.store_inputs(self.database, new.job_id, prepared.inputs)
-        job = records.publish(self.database, new.job_id, chunk_count, key)
+        try:
+            chunk_count = parts.store_inputs(self.database, new.job_id, prepared.inputs)
+            job = records.publish(self.database, new.job_id, chunk_count, key)
+        except DatabaseFull:  # Its input may be what filled the disk. After any other failure, it goes in an hour.
+            records.abandon(self.database, new.job_id)
+            clean_up(self.database, only=new.job_id)
+            raise
         if job.job_id != new.job_id:
             return _replay(job, fingerprint)
         self.announce(job.chunks)
@@ -129,7 +135,7 @@ def _describe(job: StoredJob) -> Job:
         id=job.job_id,
         operation=job.operation,
         status=job.status,
-        progress=job.chunks_done / job.chunks,
+        progress=job.chunks_done / job.chunks or job.progress or 0,
         rows=job.rows,
         rows_failed=None if job.rows is None else job.rows_failed,
         error=Problem.model_validate_json(job.error) if job.error else None,

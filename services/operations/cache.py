@@ -17,6 +17,7 @@ import orjson
 from services.inputs.validation import Query
 from services.operations.declarations import Analysis, ObjectAnalysis
 from services.operations.digests import digest_of
+from services.operations.redis_urls import for_redis
 from services.tables import Upload
 
 MAX_ANSWER_BYTES = 8 * 2**20
@@ -108,7 +109,9 @@ class RedisCache:
         from redis.retry import Retry
 
         # The socket's limits only free a thread. They do not bound a name lookup or a reply that trickles in.
-        self._redis = redis.Redis.from_url(url, socket_timeout=2, socket_connect_timeout=2, retry=Retry(NoBackoff(), 0))
+        self._redis = redis.Redis.from_url(
+            for_redis(url), socket_timeout=2, socket_connect_timeout=2, retry=Retry(NoBackoff(), 0)
+        )
         self._threads = ThreadPoolExecutor(8, thread_name_prefix="obligor-cache")
         self._prefix = f"{prefix}:cache:"
         self._seconds = seconds

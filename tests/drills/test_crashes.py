@@ -2,24 +2,27 @@
 
 import io
 import signal
+import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 
 import httpx
 import numpy as np
 import polars as pl
 import pytest
-from sqlalchemy import func, select
+from sqlalchemy import func, make_url, select, text
 
 from benchmarks.harness import firms
-from db.database import Database
+from db.database import Database, DatabaseUnavailable
 from db.jobs.tables import chunks
 from obligor import merton
 from services.tables import Format
-from tests.drills.processes import Postgres, Redis, live_worker, started
+from tests.deployment.calls import metric, samples
+from tests.drills.processes import Pooler, Postgres, RabbitMQ, Redis, live_worker, started
 from tests.jobs.polling import finished, report, result, submit, until
-from tests.servers import environment, live_server, running
+from tests.servers import environment, free_port, live_server, running
 
 pytestmark = pytest.mark.drill
 
@@ -50,13 +53,13 @@ class Site:
         self.settings["redis_url"] = self.redis.url
 
     def serve(self):
-        server = self.stack.enter_context(live_server(until="/health", log=None, **self.settings))
+        server = self.stack.enter_context(live_server(until="/health", log=None, capped=True, **self.settings))
         self.stack.callback(server.process.kill)  # rather than wait for a kernel that it is compiling
         self.client = self.stack.enter_context(httpx.Client(base_url=server.url, timeout=120, trust_env=False))
         return server.process
 
     def work(self):
-        return self.stack.enter_context(live_worker("--concurrency", "1", threads=1, **self.settings))
+        return self.stack.enter_context(live_worker("--concurrency", "1", capped=True, threads=1, **self.settings))
 
     def submit(self):
         return submit(self.client, "merton/calibrate", content=self.table.drop("expected").write_csv())
@@ -163,15 +166,43 @@ def test_jobs_finish_after_redis_restarts_empty(cluster):
     cluster.assert_finishes(queued)
 
 
-def test_celery_alone_wakes_a_worker_before_and_after_redis_restarts(cluster):
-    script = "from app import worker; worker.Runner._look = lambda self: None; worker.run_worker(1)"
-    with running([sys.executable, "-c", script], env=environment(**cluster.settings)):
-        for _ in range(2):
-            until(cluster.redis.listeners)
-            cluster.assert_finishes(cluster.submit())
-            until(lambda: cluster.redis.ask("LLEN", "obligor:jobs") == 0)
-            cluster.redis.crash()
-            cluster.redis.start()
+@pytest.mark.parametrize("kind", [Redis, RabbitMQ])
+def test_celery_alone_carries_every_chunk_and_what_the_broker_loses_is_sent_again(site, kind):
+    site.add_postgres()
+    broker = site.stack.enter_context(started(kind))
+    site.settings["broker_url"] = broker.url
+    site.serve()
+    large = site.submit()
+    count = site.count_chunks()
+    for is_lost in (False, True):
+        if is_lost:
+            broker.crash()
+            until(lambda: not samples(site.client, "obligor_broker_tasks"))
+            broker.start()
+        until(lambda: metric(site.client, "obligor_broker_tasks", queue="jobs") == count)
+    assert metric(site.client, "obligor_job_chunks", queue="jobs", state="waiting") == count > 30
+    small = submit(site.client, "merton/calibrate", json=[FIRM])
+    analysis = submit(site.client, "merton/term-structure", json={**FIRM, "maturities": [1, 5]})
+    until(lambda: metric(site.client, "obligor_broker_tasks") == count + 2)
+
+    port, env = free_port(), environment(**site.settings)
+    blind = "from app import cli; from services.jobs import runner; runner.Runner._look = lambda _: None; cli.main()"
+    arguments = ["worker", "--concurrency", "1", "--queues", "jobs", "--metrics-port", str(port)]
+    with (
+        running([sys.executable, "-c", blind, *arguments], env=env) as process,
+        httpx.Client(base_url=f"http://127.0.0.1:{port}", trust_env=False) as worker,
+    ):
+        site.assert_finishes(large)
+        assert report(site.client, small)["finished_at"] < report(site.client, large)["finished_at"]
+        assert report(site.client, analysis)["status"] == "queued"
+        until(lambda: metric(worker, "obligor_worker_chunks_total", source="broker", outcome="done") > count)
+        ping = [sys.executable, "-m", "celery", "--app", "app.cli.monitoring", "inspect", "ping", "--timeout", "2"]
+        until(lambda: f"obligor-{process.pid}@" in subprocess.run(ping, env=env, capture_output=True, text=True).stdout)
+        if kind is Redis:  # which starts in a moment
+            broker.crash()
+            broker.start()
+            site.assert_finishes(site.submit())
+    assert process.returncode == 0
 
 
 @pytest.mark.parametrize("trouble", [signal.SIGKILL, signal.SIGSTOP], ids=["down", "hanging"])
@@ -182,6 +213,46 @@ def test_jobs_are_accepted_and_finished_without_redis(cluster, trouble):
     cluster.assert_finishes(job_id)
     worker.terminate()
     assert worker.wait(60) == 0
+
+
+def test_a_redis_url_with_options_serves_the_cache_and_the_worker(site):
+    site.add_postgres()
+    site.add_redis()
+    site.redis.ask("CONFIG", "SET", "requirepass", "p@ss")
+    site.settings["redis_url"] += "?db=3&password=p%40ss&socket_timeout=5&health_check_interval=10&protocol=2"
+    site.serve()
+    site.stack.enter_context(live_worker("--metrics-port", str(port := free_port()), **site.settings))
+    term_structure = {"url": "/v1/merton/term-structure", "json": {**FIRM, "maturities": [1, 5]}}
+    until(lambda: site.client.post(**term_structure).headers["x-cache"] == "hit")
+    with httpx.Client(base_url=f"http://127.0.0.1:{port}", trust_env=False) as worker:
+        until(
+            lambda: (
+                finished(site.client, submit(site.client, "merton/calibrate", json=[FIRM]))
+                and metric(worker, "obligor_worker_chunks_total", source="broker")
+            )
+        )
+
+
+def test_behind_a_pooler_a_frozen_postgres_is_an_outage_and_a_slow_statement_is_not(postgres):
+    with (
+        started(Pooler, postgres) as pooler,
+        closing(Database(pooler.url(make_url(postgres.new_database()).database))) as database,
+    ):
+        with database.connect() as connection:
+            assert connection.scalar(text("SELECT 1 FROM pg_sleep(7)")) == 1
+        with ExitStack() as thaw, ThreadPoolExecutor(1) as caller:
+
+            def freeze_in_a_transaction():
+                with database.begin() as connection:
+                    thaw.enter_context(postgres.frozen())
+                    connection.execute(select(1))
+
+            try:
+                for call in (freeze_in_a_transaction, Database(pooler.url()).ping):  # the second has yet to connect
+                    assert isinstance(caller.submit(call).exception(60), DatabaseUnavailable)
+            finally:
+                thaw.close()
+        database.ping()
 
 
 @pytest.mark.parametrize("kind", ["sqlite", "postgres"])

@@ -1,0 +1,56 @@
+"""Watches a chunk while it is computed: notes how far an analysis is, and stops it when its job has ended."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from contextlib import suppress
+
+from db.database import Database, DatabaseUnavailable, DatabaseUnusable
+from db.jobs import records
+from db.jobs.leases import Lease, Outcome
+from obligor._internal import Pass, Stopped, Watch, watched
+
+LOOK_SECONDS = 0.4
+_SHARE_OF_A_PASS = 0.9  # of what is left, as nobody knows whether another pass follows
+# A step that no check can interrupt is left to end by itself. Few may be, as each still holds its memory.
+_left_running = threading.Semaphore(4)
+
+
+def compute_watched(database: Database, lease: Lease, compute: Callable[[], Outcome]) -> Outcome:
+    """Raises Stopped within about a second of a cancel."""
+    watch, estimate = Watch(), _Estimate()
+    outcome: Future[Outcome] = Future()
+
+    def run() -> None:
+        try:
+            with watched(watch):
+                outcome.set_result(compute())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, name="obligor-chunk", daemon=True).start()
+    noted = 0.0
+    while not wait([outcome], LOOK_SECONDS).done:
+        if watch.should_stop and _left_running.acquire(blocking=False):
+            outcome.add_done_callback(lambda _: _left_running.release())
+            raise Stopped
+        with suppress(DatabaseUnavailable, DatabaseUnusable):
+            watch.should_stop = not records.is_unfinished(database, lease.job.job_id)
+            if lease.job.chunks == 1 and (share := round(estimate.after(watch.current), 2)) > noted:
+                records.note_progress(database, lease.job.job_id, noted := min(share, 0.99))
+    return outcome.result()
+
+
+class _Estimate:
+    """The share that is done, from the kernels' passes. One that is over before the next look counts for nothing."""
+
+    def __init__(self) -> None:
+        self._seen: Pass | None = None
+        self._before = self._share = 0.0
+
+    def after(self, current: Pass | None) -> float:
+        if current is not self._seen:
+            self._seen, self._before = current, self._share
+        elif current:
+            self._share = self._before + (1 - self._before) * _SHARE_OF_A_PASS * current.done / current.tasks
+        return self._share
