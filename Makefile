@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 ARGS ?=
 
-.PHONY: run test drills lint bench wheel lock openapi
+.PHONY: run test drills soak fuzz lint bench wheel lock openapi
 
 run: $(VENV)/.run
 	$(BIN)/obligor serve $(ARGS)
@@ -13,6 +13,12 @@ test: $(VENV)/.dev
 
 drills: $(VENV)/.dev
 	$(BIN)/pytest -m drill $(ARGS)
+
+soak: $(VENV)/.dev
+	$(BIN)/python -m tests.drills.soak $(ARGS)
+
+fuzz: $(VENV)/.dev
+	$(BIN)/python -m tests.drills.fuzzing $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
