@@ -143,7 +143,8 @@ def run_case(number):
             written = b"".join(write_table([frame], format))
             assert format != Format.JSON or len(json.loads(written, parse_constant=_not_json)) == len(frame)
     except ObligorError as error:
-        assert error.status < 500
+        if error.status >= 500:
+            raise
         error.detail.encode()
         return error.code
     return "read"
@@ -227,7 +228,10 @@ def _arrow(lines, chance):
         column = pa.array([ascii(cell) for cell in cells], pa.string()).dictionary_encode()
         with suppress(pa.ArrowException, OverflowError, ValueError):
             column = pa.array(cells)
-        columns.append(pa.repeat(chance.choice(TYPED), len(cells)) if chance.random() < 0.15 else column)
+        typed = chance.choice(TYPED)
+        columns.append(
+            pa.repeat(typed, 1).take(pa.array([0] * len(cells), pa.int8())) if chance.random() < 0.15 else column
+        )
     table, file = pa.table(columns, [ascii(header).strip("'") for header in lines[0]]), io.BytesIO()
     with (
         suppress(pa.ArrowException),
