@@ -1,0 +1,1 @@
+"""The OpenAPI document as it is published, and its page."""
