@@ -18,7 +18,8 @@ from app.api.middleware.overload import RefuseWhenOverloaded
 from app.api.middleware.path_prefix import PathPrefix
 from app.api.middleware.request_logging import RequestLogging
 from app.api.middleware.single_call_fast_path import SingleCallFastPath
-from app.api.openapi import DESCRIPTION, finish
+from app.api.openapi import DESCRIPTION
+from app.api.openapi_document.finish import finish
 from app.api.routes import docs, firms, health, jobs, operations, page, watchlist
 from app.api.uploads import Uploads
 from app.api.work_queues import WorkQueues
@@ -51,7 +52,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     for routes in (firms, watchlist, jobs, health, page, docs):
         app.include_router(routes.router)
     generate = app.openapi
-    document = cache(lambda: document_keys(finish(generate()), required=bool(settings.keys)))
+    document = cache(lambda: finish(document_keys(generate(), required=bool(settings.keys))))
     app.openapi = document  # type: ignore[method-assign]
     app.state.warmup = Warmup(last_step=document)  # which would otherwise be written on the event loop
 
