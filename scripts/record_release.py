@@ -25,6 +25,8 @@ from typing import Any
 import httpx
 import redis
 
+from app.api.openapi_document.references import resolved
+from app.api.openapi_document.table_files import with_every_format
 from tests.databases import throwaway_postgres
 from tests.jobs.polling import finished, submit
 from tests.servers import ROOT, environment, free_port, running, wait_for
@@ -63,7 +65,8 @@ def _call(client: httpx.Client, method: str, url: str, body: bytes = b"", **head
 
 def _documented_calls(client: httpx.Client) -> Iterator[Call]:
     """Each route's own example, in each format that has one, and an empty call, which is refused."""
-    for path, methods in client.get("/openapi.json").json()["paths"].items():
+    document = with_every_format(client.get("/openapi.json").json())
+    for path, methods in resolved(document["paths"], document).items():
         if path.startswith("/v1") and not path.startswith(_STATEFUL):
             options = {p["name"]: p["example"] for p in methods["post"].get("parameters", ()) if "example" in p}
             query = {k: ",".join(map(str, v)) if isinstance(v, list) else v for k, v in options.items()}
@@ -155,6 +158,7 @@ def main(checkout: Path) -> None:
     with tempfile.TemporaryDirectory() as data:
         with _serving(checkout, data_dir=data) as client:
             calls = [*_documented_calls(client), *_manual_calls(client, checkout)]
+            _write(folder / "openapi.json.gz", client.get("/openapi.json").content)
         _write(folder / "calls.json.gz", json.dumps(calls).encode())
         store = Path(data) / "store.db"
         _write(folder / "sqlite_reads.json.gz", json.dumps(_fill_store(checkout, f"sqlite:///{store}")).encode())

@@ -1,16 +1,17 @@
-"""Rewrites docs/openapi.json, unless the change would break a program written against it."""
+"""Rewrites docs/openapi.json, unless a release's programs would break."""
 
+import gzip
 import json
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from app.api.application import create_app
 from app.settings import Settings
+from scripts.openapi_breaks import breaks
 
-COMMITTED = Path(__file__).parent.parent / "docs" / "openapi.json"
-_PROSE = ("description", "summary", "title", "example", "examples", "info", "tags", "x-unit", "x-whole-call")
+ROOT = Path(__file__).parent.parent
+COMMITTED = ROOT / "docs" / "openapi.json"
 
 
 def current() -> dict[str, Any]:
@@ -18,38 +19,38 @@ def current() -> dict[str, Any]:
     return document
 
 
-def breaks(old: Any, new: Any, path: str = "") -> Iterator[str]:
-    """What the old document promised and the new one does not. Additions and rewording are no break."""
-    key = path.rpartition(" ")[2]
-    is_request = "requestBody" in path or "parameters" in path
-    if isinstance(old, dict) and isinstance(new, dict):
-        for name, value in old.items():
-            if name in _PROSE and key != "properties":
-                continue
-            yield from breaks(value, new[name], f"{path} {name}") if name in new else [f"{path} {name} is gone"]
-        if is_request and key != "properties" and "required" not in old and new.get("required"):
-            yield f"{path} requires more"
-    elif key == "parameters":
-        before, after = ({entry["name"]: entry for entry in entries} for entries in (old, new))
-        yield from breaks(before, after, f"{path} by name")
-        yield from (f"{path} requires {name}" for name in after.keys() - before if after[name].get("required"))
-    elif key in ("required", "enum", "x-synonyms") and isinstance(old, list):
-        lost = set(new) - set(old) if key == "required" and is_request else set(old) - set(new)
-        yield from (f"{path} changes for {name}" for name in sorted(lost, key=str))
-    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
-        for position, pair in enumerate(zip(old, new, strict=True)):
-            yield from breaks(*pair, f"{path} {position}")
-    elif key in ("minimum", "maximum") and (new <= old if key == "minimum" else new >= old):
-        return  # a wider bound refuses nothing that was taken
-    elif old != new:
-        yield f"{path} was {old!r}, and is {new!r}"
+def released() -> dict[str, dict[str, Any]]:
+    """Each release's own document."""
+    files = sorted(ROOT.glob("tests/release/*/openapi.json.gz"))
+    return {file.parent.name: json.loads(gzip.decompress(file.read_bytes())) for file in files}
+
+
+def generated(document: dict[str, Any]) -> dict[Path, str]:
+    return {COMMITTED: as_text(document) + "\n"}
+
+
+def as_text(node: Any, indent: str = "") -> str:
+    """JSON in which a reference, a field or a list of plain values takes one line."""
+    if not _holds_object(node):
+        return json.dumps(node, ensure_ascii=False)
+    inner = indent + " "
+    if isinstance(node, list):
+        return "[\n" + ",\n".join(inner + as_text(item, inner) for item in node) + f"\n{indent}]"
+    lines = (f"{inner}{json.dumps(key)}: {as_text(value, inner)}" for key, value in node.items())
+    return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+
+
+def _holds_object(node: Any) -> bool:
+    parts = node.values() if isinstance(node, dict) else node if isinstance(node, list) else ()
+    return any(isinstance(part, dict) or _holds_object(part) for part in parts)
 
 
 def main() -> None:
     document = current()
-    if COMMITTED.exists() and (found := list(breaks(json.loads(COMMITTED.read_text("utf-8")), document))):
+    if found := [f"{release}: {fault}" for release, old in released().items() for fault in breaks(old, document)]:
         sys.exit("\n".join(["This would break clients:", *found]))
-    COMMITTED.write_text(json.dumps(document, indent=1, ensure_ascii=False) + "\n", "utf-8")
+    for path, text in generated(document).items():
+        path.write_text(text, "utf-8")
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ import grimp
 import jsonschema_rs
 import pytest
 
+from app.api.openapi_document.references import resolved
 from services.catalog import OPERATIONS, as_option
 from services.inputs.columns import columns_of
 from services.operations.declarations import RowCalculation, TableAnalysis
@@ -15,19 +16,19 @@ ROW_CALCULATIONS = [name for name, operation in OPERATIONS.items() if isinstance
 
 @pytest.fixture(scope="module")
 def document(client):
-    return client.get("/openapi.json").json()
+    return client.get("/openapi.json?formats=all").json()
 
 
 @pytest.mark.parametrize("path", [*OPERATIONS, *(f"{name}/batch" for name in ROW_CALCULATIONS)])
 def test_the_documented_example_gives_the_documented_answer(client, document, path):
-    entry = document["paths"][f"/v1/{path}"]["post"]
+    entry = resolved(document["paths"][f"/v1/{path}"]["post"], document)
     query = {p["name"]: as_option(p["example"]) for p in entry.get("parameters", ()) if "example" in p}
     content = entry["requestBody"]["content"]
     response = client.post(f"/v1/{path}", json=content["application/json"]["example"], params=query)
     assert response.status_code == 200, response.text
     assert response.headers.get("x-rows-failed", "0") == "0"
     schema = entry["responses"]["200"]["content"]["application/json"]["schema"]
-    jsonschema_rs.validate({**schema, "components": document["components"]}, response.json())
+    jsonschema_rs.validate(schema, response.json())
     if isinstance(OPERATIONS.get(path), TableAnalysis) or path.endswith("/batch"):
         assert client.post(f"/v1/{path}", content=content["text/csv"]["example"], params=query).status_code == 200
 

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import orjson
-import polars as pl
 from pydantic import BaseModel
 
 from app.api.error_responses import PROBLEM_JSON
+from app.api.openapi_document.references import Json as Json
+from app.api.openapi_document.references import resolved
 from schemas.base import Options
-from schemas.problem import Problem
 from schemas.tables import TableOptions
 from services.inputs import errors
 from services.inputs.call_values import call_values_of
@@ -17,16 +17,17 @@ from services.inputs.columns import columns_of
 from services.operations.declarations import Analysis, ObjectAnalysis, Operation, RowCalculation
 from services.tables import Format
 
-Json = dict[str, Any]
-
 DESCRIPTION = """\
 Credit analytics: asset volatility, default probabilities, spreads and bond risk.
 
 Rates, volatilities and probabilities are decimals (0.25, not 25), continuously compounded. Times are years, a name
 ending in `_bp` is in basis points, and money is in any one unit. What is undefined is null.
 
-A table is JSON, CSV, xlsx, Parquet or Arrow, sent raw or as a form's file; choose `multipart/form-data` below for a
-file picker. An error is `application/problem+json`, with a stable `code` and a `detail` that says what to change.
+A table is JSON, CSV, xlsx, Parquet or Arrow, sent raw or as a form's file, and comes back in the format that `Accept`
+asks for. At `/docs`, choose `multipart/form-data` for a file picker. [openapi.json](openapi.json) is the document to
+give a client generator, and lists the formats other than JSON under `x-alternative`.
+
+An error is `application/problem+json`, with a stable `code` and a `detail` that says what to change.
 """
 _FILE = {"type": "string", "format": "binary"}
 
@@ -36,11 +37,6 @@ def problems(*kinds: type[errors.ObligorError]) -> dict[int | str, Json]:
     kinds += (errors.Unauthorized, errors.TooLarge, errors.InvalidInput, errors.Unavailable)
     content = {PROBLEM_JSON: {"schema": {"$ref": "#/components/schemas/Problem"}}}
     return {kind.status: {"description": kind.__doc__, "content": content} for kind in kinds}
-
-
-def finish(document: Json) -> Json:
-    document.setdefault("components", {}).setdefault("schemas", {})["Problem"] = inline_schema(Problem)
-    return document
 
 
 def operation_id(path: str) -> str:
@@ -76,10 +72,9 @@ def table_request(
     schema["properties"] = {name: field for name, field in schema["properties"].items() if name not in call_values}
     required = ", ".join(schema.pop("required", ())) or "none"
     schema |= {"additionalProperties": True, "description": f"Required, as columns or query options: {required}."}
-    csv = pl.DataFrame(_plain(example), infer_schema_length=None).write_csv()
     content: Json = {
         Format.JSON.value: {"schema": {"type": "array", "items": schema}, "example": _plain(example)},
-        Format.CSV.value: {"schema": {"type": "string"}, "example": csv},
+        Format.CSV.value: {"schema": {"type": "string"}},
         "multipart/form-data": {"schema": {"type": "object", "properties": {"file": _FILE}, "required": ["file"]}},
     }
     content |= {format.value: {"schema": _FILE} for format in Format if format not in content}
@@ -147,24 +142,16 @@ def batch_row(calculation: RowCalculation) -> Json:
 def inline_schema(model: type[BaseModel]) -> Json:
     """The model's JSON schema with nested models written in place."""
     schema = model.model_json_schema()
-    definitions = schema.pop("$defs", {})
-
-    def resolve(node: Any) -> Any:
-        if isinstance(node, list):
-            return [resolve(item) for item in node]
-        if not isinstance(node, dict):
-            return node
-        target = definitions[node["$ref"].rpartition("/")[2]] if "$ref" in node else {}
-        return {key: resolve(value) for key, value in (target | node).items() if key != "$ref"}
-
-    resolved: Json = resolve(schema)
-    return resolved
+    inline: Json = resolved({key: value for key, value in schema.items() if key != "$defs"}, schema)
+    return inline
 
 
 def _parameter(name: str, field: Mapping[str, Any], prefix: str = "") -> Json:
     # A query has no null: an option is given or left out.
     schema = {key: value for key, value in {**field.get("anyOf", [{}])[0], **field}.items() if value is not None}
     schema.pop("anyOf", None)
+    if schema.get("items", schema).get("type") == "object":  # A generated client would send each field as an option.
+        schema = {"type": "string", "description": f"{schema['description']}. Write it as JSON."}
     parameter = {"name": name, "in": "query", "description": prefix + schema.pop("description", ""), "schema": schema}
     return parameter | ({"explode": False} if schema.get("type") == "array" else {})
 

@@ -10,6 +10,7 @@ import orjson
 import polars as pl
 import pytest
 
+from app.api.openapi_document.references import followed
 from app.api.table_responses import HEADERS
 from services.catalog import OPERATIONS, as_option
 from services.jobs import precheck, prepare
@@ -58,7 +59,8 @@ def assert_same(client, formats=(Format.JSON, Format.CSV), **request):
 @pytest.mark.parametrize("name", OPERATIONS)
 def test_every_operation_runs_as_a_job(client, name):
     operation = OPERATIONS[name]
-    content = client.app.openapi()["paths"][f"/v1/jobs/{name}"]["post"]["requestBody"]["content"]
+    document = client.app.openapi()
+    content = followed(document["paths"][f"/v1/jobs/{name}"]["post"]["requestBody"], document)["content"]
     options = operation.example_options if isinstance(operation, TableAnalysis) else {}
     request = {"json": content["application/json"]["example"], "params": {k: as_option(v) for k, v in options.items()}}
     direct = client.post(f"/v1/{name}/batch" if isinstance(operation, RowCalculation) else f"/v1/{name}", **request)

@@ -12,6 +12,7 @@ from fastapi.testclient import TestClient
 from typer.testing import CliRunner
 
 from app.api.application import create_app
+from app.api.openapi_document.references import resolved
 from app.cli.commands import cli
 from app.settings import Settings
 from obligor.studies import RATINGS
@@ -162,8 +163,8 @@ def test_the_cache_tells_values_apart():
 
 
 def test_openapi_has_a_field_for_one_call_and_an_option_for_a_table(api):
-    paths = api.get("/openapi.json").json()["paths"]
-    single, batch = (paths[f"/v1/test/loan{suffix}"]["post"] for suffix in ("", "/batch"))
+    document = api.get("/openapi.json").json()
+    single, batch = (resolved(document["paths"][f"/v1/test/loan{end}"]["post"], document) for end in ("", "/batch"))
     assert "curve" in single["requestBody"]["content"]["application/json"]["schema"]["properties"]
     assert "curve" not in batch["requestBody"]["content"]["application/json"]["schema"]["items"]["properties"]
     (option,) = (entry for entry in batch["parameters"] if entry["name"] == "curve")
