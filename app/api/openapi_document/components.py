@@ -57,7 +57,7 @@ def _choices(document: Json) -> Iterator[_Use]:
     for owner, name, schema in schemas:
         for field, part in subschemas(schema, name):
             if "enum" in part and field:
-                choice = {key: part.pop(key) for key in ("type", "enum") if key in part}
+                choice: Json = {key: part.pop(key) for key in ("type", "enum") if key in part}
                 if names := _member_names(choice["enum"]):
                     choice["x-enum-varnames"] = names
                 if part:  # Its description and default belong to the field, and not to the type.

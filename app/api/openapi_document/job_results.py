@@ -13,7 +13,7 @@ def type_job_results(document: Json) -> None:
     paths, schemas = document["paths"], document["components"]["schemas"]
     columns = {name: {"type": [_JSON_TYPES.get(kind, "string"), "null"]} for name, kind in COLUMNS.to_python().items()}
     schemas[_CALIBRATED] = {"type": "object", "properties": columns, "required": list(columns)}
-    results = [{"type": "array", "items": reference("schemas", _CALIBRATED)}]
+    results: list[Json] = [{"type": "array", "items": reference("schemas", _CALIBRATED)}]
     for name in OPERATIONS:
         direct = paths.get(f"/v1/{name}/batch") or paths[f"/v1/{name}"]
         if (schema := _answer(direct["post"])["schema"]) not in results:
