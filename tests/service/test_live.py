@@ -1,16 +1,45 @@
 """A real server, as users meet it: the manual's examples, the command line, and generated requests."""
 
 import json
-import re
 import subprocess
 import sys
+from urllib.parse import quote
 
 import httpx
 import pytest
 
 from tests.servers import ROOT, environment, live_server
+from tests.service import manual
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES_WITH_CALLS = [page for page in manual.PAGES if manual.calls(page)]
+# The rows of docs/choosing-a-model.md: the file that its last block saves for each, and the field that is shown.
+PROBABILITIES = {
+    "Rating's history": ("ratings", "pd_physical"),
+    "Score": ("score", "pd_physical"),
+    "Merton": ("merton", "pd_physical"),
+    "Leland-Toft": ("leland", "pd_physical"),
+    "Black-Cox": ("black-cox", "pd_physical"),
+    "CreditGrades *": ("creditgrades", "pd_risk_neutral"),
+    "Options, Merton *": ("options-merton", "pd_risk_neutral"),
+    "Options, jump to ruin *": ("options-jump_to_ruin", "pd_risk_neutral"),
+}
+SPREADS = {
+    "Score, bond": ("score", "fair_spread_bp"),
+    "Score, CDS": ("score", "fair_cds_bp"),
+    "Merton": ("merton", "spread_bp"),
+    "Leland-Toft": ("leland", "spread_bp"),
+    "Black-Cox": ("black-cox", "spread_bp"),
+    "CreditGrades": ("creditgrades", "spread_bp"),
+    "Options, Merton": ("options-merton", "fixed_recovery_spread_bp"),
+    "Options, jump to ruin": ("options-jump_to_ruin", "fixed_recovery_spread_bp"),
+}
+FIRMS = {
+    "Rating": ("rating", 1),
+    "Equity": ("equity", 1),
+    "Debt": ("debt", 1),
+    "Volatility, %": ("equity_vol", 100),
+    "25-delta put's volatility, %": ("put25_vol", 100),
+}
 
 
 @pytest.fixture(scope="module")
@@ -19,51 +48,58 @@ def url():
         yield server.url
 
 
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
-
-
-@pytest.mark.parametrize(
-    "page",
-    [page for page in PAGES if any(b.startswith("curl") for b in blocks(page, "sh"))],
-    ids=lambda page: page.name,
-)
-def test_the_manuals_calls(url, page, tmp_path):
+@pytest.fixture
+def shell(url, tmp_path):
+    """Runs commands as a new reader would: beside examples/, with none of another page's firms in the store."""
     (tmp_path / "examples").symlink_to(ROOT / "examples")
-    for block in blocks(page, "sh"):
-        if block.startswith("curl"):
-            script = 'set -eo pipefail; curl() { command curl --fail-with-body --noproxy "*" "$@"; }\n' + block
-            script = script.replace("localhost:8000", url.removeprefix("http://"))
-            done = subprocess.run(["bash", "-c", script], cwd=tmp_path, capture_output=True, errors="replace")
-            assert done.returncode == 0, block + done.stdout[-1000:] + done.stderr
+    with httpx.Client(base_url=f"{url}/v1", trust_env=False, timeout=60) as api:
+        while firms := api.get("firms").json()["firms"]:
+            for firm in firms:
+                api.delete(f"firms/{quote(firm['firm_id'], safe='')}").raise_for_status()
+    return lambda block: manual.run(block, url, tmp_path)
+
+
+@pytest.mark.parametrize("page", PAGES_WITH_CALLS, ids=lambda page: page.name)
+def test_the_manuals_calls_give_the_answers_shown(page, shell):
+    for block, shown in manual.calls(page):
+        printed = shell(block)
+        if shown is not None:
+            assert manual.differences(shown, manual.last_answer(printed)) == [], block
+
+
+def test_the_comparison_of_models_shows_what_each_gives(shell, tmp_path):
+    page = ROOT / "docs/choosing-a-model.md"
+    shell(manual.calls(page)[-1][0])
+    _, firms, one_year, five_years, spreads = manual.tables(page)
+
+    def by_firm(rows, field, scale):
+        return {row["name"].split()[0]: scale * row[field] for row in rows}
+
+    def saved(name, years):
+        answer = json.loads((tmp_path / f"{name}-{years}.json").read_text("utf-8"))
+        return answer["contributions"] if name == "ratings" else answer
+
+    sent = manual.last_answer((ROOT / "examples/four_firms.csv").read_text("utf-8"))
+    given = [{"Firm": label, **by_firm(sent, *column)} for label, column in FIRMS.items()]
+    assert manual.differences(firms[1:], given) == []
+    for shown, rows, years, scale in (
+        (one_year, PROBABILITIES, 1, 100),
+        (five_years, PROBABILITIES, 5, 100),
+        (spreads, SPREADS, 5, 1),
+    ):
+        given = [{"Model": label, **by_firm(saved(name, years), field, scale)} for label, (name, field) in rows.items()]
+        assert manual.differences(shown, given) == []
 
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if "from obligor import" in "".join(blocks(page, "python"))],
+    [page for page in manual.PAGES if "from obligor import" in "".join(manual.blocks(page, "python"))],
     ids=lambda page: page.name,
 )
 def test_the_manuals_python(page):
-    done = subprocess.run(
-        [sys.executable, "-c", "\n".join(blocks(page, "python"))], cwd=ROOT, capture_output=True, text=True
-    )
+    code = "\n".join(manual.blocks(page, "python"))
+    done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-
-
-def test_the_readme_shows_the_answer_that_it_gets(url):
-    request = re.search(r"-d '(.*)'", "".join(blocks(PAGES[0], "sh")))[1]
-    answer = httpx.post(f"{url}/v1/merton/calibrate", content=request, trust_env=False).json()
-    shown = re.findall(r'"(\w+)": ([\d.]+)', blocks(PAGES[0], "json")[0])
-    assert len(shown) > 5
-    assert {name: float(value) for name, value in shown} == pytest.approx(
-        {name: answer[name] for name, _ in shown}, rel=1e-3
-    )
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\(([\w./-]+)(?:#[\w-]*)?\)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
 @pytest.mark.parametrize(
