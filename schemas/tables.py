@@ -37,3 +37,13 @@ class TableOptions(Options):
     encoding: Annotated[
         str | None, label("The code page of a CSV file that is not Unicode or Windows-1252", max_length=40)
     ] = None
+    outputs: Annotated[
+        list[str] | None,
+        COMMA_SEPARATED,
+        label("For a batch: the outputs to return, as in `pd_physical,spread_bp`. The status and warnings always come"),
+    ] = None
+    echo: Annotated[
+        list[str] | None,
+        COMMA_SEPARATED,
+        label("For a batch: which of the table's own columns to return: `all`, `none`, or a list such as `firm_id`"),
+    ] = None

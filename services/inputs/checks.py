@@ -3,6 +3,7 @@
 import string
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,10 @@ class _Formatter(string.Formatter):
 
 @dataclass(frozen=True)
 class Check:
-    """`message` may quote the row's inputs and outputs, as in "{lowest_equity_vol:.4g}" or "{maturity_date:date}"."""
+    """`when` judges each row by itself. A single call gives it NumPy scalars, which are far quicker than arrays of one.
+
+    `message` may quote the row's inputs and outputs, as in "{lowest_equity_vol:.4g}" or "{maturity_date:date}".
+    """
 
     when: Callable[[Columns], Mask]
     message: str
@@ -35,18 +39,30 @@ class Check:
     # Of a rule: inputs that exclude each other. If `columns=` names one, a table's row that has it uses no other.
     alternatives: tuple[str, ...] = ()
 
+    @cached_property
+    def quotes(self) -> list[str]:
+        """The columns that the message names."""
+        return [name for _, name, _, _ in _Formatter().parse(self.message) if name]
+
     def message_for(self, columns: Columns, row: int) -> str:
-        return _Formatter().vformat(self.message, (), {name: values[row] for name, values in columns.items()})
+        if not self.quotes:
+            return self.message
+        return _Formatter().vformat(self.message, (), {name: columns[name][row] for name in self.quotes})
 
 
 def given(values: NDArray[Any]) -> Mask:
-    missing: Mask = np.isnan(values)
-    return ~missing
+    rows: Mask = values == values  # which NaN is not
+    return rows
+
+
+def any_row(rows: Mask) -> bool:
+    """For a check that can skip some work, as a single call feels each array operation."""
+    return bool(np.count_nonzero(rows) if rows.ndim else rows)
 
 
 def exactly_one(first: str, second: str) -> Check:
     message = f"Give one of {first} and {second}."
-    return Check(lambda c: np.isnan(c[first]) == np.isnan(c[second]), message, first, alternatives=(first, second))
+    return Check(lambda c: given(c[first]) == given(c[second]), message, first, alternatives=(first, second))
 
 
 def reason(

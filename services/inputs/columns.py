@@ -47,7 +47,7 @@ class Column:
     required: bool
     schema: Mapping[str, Any]
 
-    @property
+    @cached_property
     def default(self) -> Any:
         return self.schema.get("default")
 
@@ -55,19 +55,19 @@ class Column:
     def choices(self) -> list[Any]:
         return list(self.schema.get("enum", [self.schema["const"]] if "const" in self.schema else []))
 
-    @property
+    @cached_property
     def is_numeric(self) -> bool:
         return self.kind in ("number", "integer")
 
-    @property
+    @cached_property
     def unit(self) -> str | None:
         return self.schema.get("x-unit")
 
-    @property
+    @cached_property
     def is_fraction(self) -> bool:
         return self.unit in (Unit.PER_YEAR, Unit.FRACTION)
 
-    @property
+    @cached_property
     def in_money_unit(self) -> bool:
         return self.unit == Unit.MONEY or "x-in-money-unit" in self.schema
 
@@ -89,17 +89,24 @@ class Column:
             return self.choices[int(value)]
         return from_days(value) if self.kind == "date" else bool(value) if self.kind == "boolean" else int(value)
 
+    @cached_property
+    def _bounds(self) -> list[tuple[Callable[[Any, float], Any], str, float]]:
+        return [(*test, bound) for key, test in _BOUNDS.items() if (bound := self.schema.get(key)) is not None]
+
+    def admits(self, least: Any, most: Any) -> bool:
+        """Whether every number from the one to the other is within the bounds."""
+        return not any(is_past(least, bound) or is_past(most, bound) for is_past, _, bound in self._bounds)
+
     def breaches(self, values: Any) -> Iterator[tuple[Any, str]]:
         """For each bound: where a number, or a column of them, is past it, and what to say."""
-        for key, (is_past, words) in _BOUNDS.items():
-            if (bound := self.schema.get(key)) is not None:
-                past, message = is_past(values, bound), f"{self.name} must be {words} {bound:,.16g}."
-                if self.is_fraction and abs(bound) >= 1:
-                    # The guess is made only of a value that would be in bounds as a percentage.
-                    far_past = is_past(values, 100 * bound)
-                    yield past ^ far_past, f"{message} {PERCENT_HINT.format(self.name)}"
-                    past = far_past
-                yield past, message
+        for is_past, words, bound in self._bounds:
+            past, message = is_past(values, bound), f"{self.name} must be {words} {bound:,.16g}."
+            if self.is_fraction and abs(bound) >= 1:
+                # The guess is made only of a value that would be in bounds as a percentage.
+                far_past = is_past(values, 100 * bound)
+                yield past ^ far_past, f"{message} {PERCENT_HINT.format(self.name)}"
+                past = far_past
+            yield past, message
 
 
 @cache

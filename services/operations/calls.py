@@ -1,17 +1,21 @@
 """One call of an operation, from the bytes sent to the answer, whichever way it came in."""
 
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import polars as pl
 
+from services.inputs.columns import columns_of
 from services.inputs.validation import Query, parse_options, parse_request
 from services.operations.declarations import Analysis, Document, ObjectAnalysis, RowCalculation, TableAnalysis
 from services.operations.json_answers import to_json
 from services.operations.row_runner import calculate_one, calculate_table
 from services.tables import DIRECT_LIMITS, Limits, Reading, Table, Upload, read_table
+from services.tables.answer_columns import chosen_outputs
 
 MAX_OBJECT_BYTES = 16 * 2**20
+_LONGEST_KEPT_QUERY = 2**14
 
 
 def call_single(calculation: RowCalculation, body: bytes, query: Query) -> bytes:
@@ -51,7 +55,15 @@ def analysis_arguments(analysis: Analysis, upload: Upload, query: Query, limits:
 
 
 def reading_for(operation: RowCalculation | TableAnalysis, query: Query) -> Reading:
-    if isinstance(operation, RowCalculation):
-        alternatives = [rule.alternatives for rule in operation.rules if rule.alternatives]
-        return replace(Reading.of(operation.inputs, query, strict_json=True), alternatives=alternatives)
-    return Reading.of(operation.row, query, other_options=operation.options.model_fields)
+    if isinstance(operation, TableAnalysis):
+        return Reading.of(operation.row, query, other_options=operation.options.model_fields)
+    is_short = sum(map(len, query.values())) <= _LONGEST_KEPT_QUERY
+    return (_batch_reading if is_short else _batch_reading.__wrapped__)(operation, tuple(query.items()))
+
+
+@lru_cache(128)
+def _batch_reading(calculation: RowCalculation, query: tuple[tuple[str, str], ...]) -> Reading:
+    """Kept with what it has learnt of headers, as a program sends the same query and headers again and again."""
+    reading = Reading.of(calculation.inputs, dict(query), is_batch=True)
+    chosen_outputs(reading.options, columns_of(calculation.outputs))  # so that a slip is refused before any work
+    return replace(reading, alternatives=[rule.alternatives for rule in calculation.rules if rule.alternatives])

@@ -9,6 +9,7 @@ import polars as pl
 from services.inputs.errors import NotAcceptable
 from services.operations.declarations import Analysis
 from services.tables import JOB_LIMITS, Format, negotiate
+from services.tables.answer_columns import VERDICT_COLUMNS
 from services.tables.json_columns import as_columns
 
 OTHER_COLUMNS = "other_columns"  # a row's object of the caller's own columns, which keep their headers
@@ -29,9 +30,8 @@ def flat_table(analysis: Analysis, answer: bytes) -> pl.DataFrame:
     document = orjson.loads(answer)
     rows = [_flat_row(row, document.get("warnings", [])) for row in analysis.main_table(document)]
     if not rows:
-        return pl.DataFrame(schema=dict.fromkeys(("status", "message", "warning_codes"), pl.String))
-    last = ("status", "message", "warning_codes")
-    frame = as_columns(rows, JOB_LIMITS).select(pl.exclude(last), pl.col(last).cast(pl.String))
+        return pl.DataFrame(schema=dict.fromkeys(VERDICT_COLUMNS, pl.String))
+    frame = as_columns(rows, JOB_LIMITS).select(pl.exclude(VERDICT_COLUMNS), pl.col(VERDICT_COLUMNS).cast(pl.String))
     return frame.with_columns(pl.col(pl.Null).cast(pl.Float64))
 
 

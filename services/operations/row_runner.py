@@ -1,6 +1,6 @@
 """Runs a row calculation on one request or on a table, with the same checks in the same order."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -14,9 +14,12 @@ from services.inputs.checks import COMMON_REASONS, Check, Columns, Mask
 from services.inputs.columns import Column, columns_of
 from services.inputs.errors import InvalidInput
 from services.operations.declarations import RowCalculation
+from services.operations.verdicts import Verdicts
 from services.tables import Table
+from services.tables.answer_columns import VERDICT_COLUMNS, chosen_outputs, echoed_columns
 from services.tables.cells import DTYPES
 from services.tables.label_checks import comma_warnings, total_warning
+from services.tables.quick_series import float_columns, frame_of, picked
 
 
 def calculate_one(calculation: RowCalculation, request: BaseModel) -> dict[str, Any]:
@@ -24,23 +27,38 @@ def calculate_one(calculation: RowCalculation, request: BaseModel) -> dict[str, 
     inputs = dict(vars(request))
     columns = request_columns(request, calculation.inputs)
     call_values = {name: inputs[name] for name in call_values_of(calculation.inputs)}
-    raise_first(calculation.rules, columns)
+    row = _first_row(columns)
     with np.errstate(all="ignore"):
-        columns = {**columns, **calculation.compute(columns, **call_values)}
-    raise_first([*calculation.reasons, *COMMON_REASONS] if columns["status"][0] else calculation.reasons, columns)
-    answer = {name: column.from_float(columns[name].item()) for name, column in columns_of(calculation.outputs).items()}
+        raise_first(_met(calculation.rules, row, columns), columns)
+        results = calculation.compute(columns, **call_values)
+        columns, row = {**columns, **results}, row | _first_row(results)
+        reasons = [*calculation.reasons, *COMMON_REASONS] if row["status"] else calculation.reasons
+        raise_first(_met(reasons, row, columns), columns)
+        met = list(_met(calculation.warnings, row, columns))
+    answer = {name: column.from_float(float(row[name])) for name, column in columns_of(calculation.outputs).items()}
     if calculation.single:
         answer.update(calculation.single.compute(request, columns))
     for name, derive in calculation.derived_defaults.items():
         if inputs[name] is None:
             inputs[name] = derive(columns).item()
-    warnings = [
-        {"code": check.code, "message": check.message_for(columns, 0)}
-        for check in calculation.warnings
-        if check.when(columns)[0]
-    ]
-    answer["inputs"], answer["warnings"] = inputs, warnings
+    answer["inputs"] = inputs
+    answer["warnings"] = [{"code": check.code, "message": check.message_for(columns, 0)} for check in met]
     return answer
+
+
+def _first_row(columns: Columns) -> dict[str, Any]:
+    return {name: values[0] for name, values in columns.items()}
+
+
+def _met(checks: Iterable[Check], row: Mapping[str, Any], columns: Columns) -> Iterator[Check]:
+    """The checks that the one row of `columns` meets. `row` is the same, as scalars."""
+    for check in checks:
+        try:
+            applies = check.when(row)
+        except (TypeError, IndexError, ValueError):  # it indexes or assigns, which takes an array
+            applies = check.when(columns)[0]
+        if applies:
+            yield check
 
 
 def request_columns(request: BaseModel, model: type[BaseModel] | None = None) -> Columns:
@@ -52,7 +70,7 @@ def request_columns(request: BaseModel, model: type[BaseModel] | None = None) ->
     ]
     matrix = np.array(row, np.float64)[:, None]
     given = _given_columns({name: values[name] for name in call_values_of(model)}, 1)
-    return {name: matrix[position] for position, name in enumerate(columns)} | given
+    return dict(zip(columns, matrix, strict=True)) | given
 
 
 def _given_columns(call_values: Mapping[str, Any], rows: int) -> dict[str, Any]:
@@ -71,22 +89,26 @@ def calculate_table(calculation: RowCalculation, table: Table) -> pl.DataFrame:
     """The table's own columns, the outputs, `status`, `message` and `warning_codes`."""
     of_reading = (warning.as_check(len(table)) for warning in table.warnings)
     total = total_warning(table)
-    if (totals := total.when({})).any():
+    if np.count_nonzero(totals := total.when({})):
         calculation = replace(calculation, warnings=[_unless_summed(check, totals) for check in calculation.warnings])
-    results = calculate_columns(calculation, table, total, *comma_warnings(table), *of_reading)
+    echoed = echoed_columns(table.options, table.sent.columns, table.headers)
+    outputs = chosen_outputs(table.options, columns_of(calculation.outputs))
+    results = _results(calculation, table, outputs, (total, *comma_warnings(table, echoed), *of_reading))
     own = []
-    for series in table.sent:
-        if series.name not in results.columns:
-            own.append(series)
-        elif table.headers.get(series.name) == series.name:
+    for series in table.sent.get_columns():
+        name = series.name
+        is_input = table.headers.get(name) == name
+        if is_input and name in results:
             # Both an input and an output: one column, which a failed row fills as it was sent.
-            results = results.with_columns(results[series.name].fill_null(series))
-        else:
-            name = f"input_{series.name}"
-            while name in table.sent.columns:
-                name = f"input_{name}"
-            own.append(series.alias(name))
-    return pl.DataFrame([*own, *results])
+            if results[name].has_nulls():
+                results[name] = results[name].fill_null(series)
+        elif name in echoed:
+            # Even if that output was not chosen, an old figure must not pass for a new one.
+            if not is_input and (name in columns_of(calculation.outputs) or name in VERDICT_COLUMNS):
+                while name in table.sent.columns:
+                    name = f"input_{name}"
+            own.append(series if name == series.name else series.alias(name))
+    return frame_of([*own, *results.values()])
 
 
 def _unless_summed(check: Check, totals: Mask) -> Check:
@@ -96,7 +118,14 @@ def _unless_summed(check: Check, totals: Mask) -> Check:
 
 def calculate_columns(calculation: RowCalculation, table: Table, *more_warnings: Check) -> pl.DataFrame:
     """Only the outputs, `status`, `message` and `warning_codes`, one row for each of the table's."""
-    verdicts = _Verdicts(table)
+    results = _results(calculation, table, columns_of(calculation.outputs).values(), more_warnings)
+    return frame_of(results.values())
+
+
+def _results(
+    calculation: RowCalculation, table: Table, outputs: Collection[Column], more_warnings: Iterable[Check]
+) -> dict[str, pl.Series]:
+    verdicts = Verdicts(table)
     call_values = {name: table.call_values.get(name) for name in call_values_of(calculation.inputs)}
     columns: Columns = {name: table.numbers(name) for name in columns_of(calculation.inputs)}
     columns = {**columns, **_given_columns(call_values, len(table))}
@@ -106,63 +135,21 @@ def calculate_columns(calculation: RowCalculation, table: Table, *more_warnings:
         columns = {**columns, **_compute_where(partial(calculation.compute, **call_values), columns, verdicts.ok)}
         for check in calculation.reasons:
             verdicts.fail(check, columns)
-        if columns["status"][verdicts.ok].any():
+        if np.count_nonzero(columns["status"]):
             for check in COMMON_REASONS:
                 verdicts.fail(check, columns)
         for check in (*calculation.warnings, *more_warnings):
             verdicts.warn(check, columns)
-    outputs = [
-        _output_series(column, columns[name], verdicts.ok) for name, column in columns_of(calculation.outputs).items()
-    ]
-    return pl.DataFrame([*outputs, verdicts.status, verdicts.message, verdicts.warning_codes()])
+    figures = _output_columns(outputs, columns, None if _all(verdicts.ok) else verdicts.ok)
+    return {series.name: series for series in (*figures, *verdicts.columns())}
 
 
-class _Verdicts:
-    """Each row's status and message. The first failure stands; warnings add up."""
-
-    def __init__(self, table: Table) -> None:
-        self.ok = np.ones(len(table), np.bool_)
-        self.status = pl.repeat("ok", len(table), eager=True).alias("status")
-        self.message = pl.repeat(None, len(table), dtype=pl.String, eager=True).alias("message")
-        self._warned: dict[str, Mask] = {}  # by code
-        if len(table.faults):
-            faults = table.faults.group_by("row").agg(pl.col("message").str.join(" ")).sort("row")
-            self._set_failed(faults["row"].to_numpy(), InvalidInput.code, faults["message"])
-
-    def fail(self, check: Check, columns: Columns) -> None:
-        if len(rows := np.flatnonzero(check.when(columns) & self.ok)):
-            self._set_failed(rows, check.code, _messages(check, columns, rows))
-
-    def warn(self, check: Check, columns: Columns) -> None:
-        if len(rows := np.flatnonzero(check.when(columns) & self.ok)):
-            self.message = _appended(self.message, rows, _messages(check, columns, rows))
-            self._warned.setdefault(check.code, np.zeros_like(self.ok))[rows] = True
-
-    def warning_codes(self) -> pl.Series:
-        codes = pl.repeat(None, len(self.ok), dtype=pl.String, eager=True).alias("warning_codes")
-        for code in sorted(self._warned):  # so that a row's order does not depend on the other rows
-            codes = _appended(codes, np.flatnonzero(self._warned[code]), code)
-        return codes
-
-    def _set_failed(self, rows: Any, code: str, messages: pl.Series) -> None:
-        self.ok[rows] = False
-        self.status = self.status.scatter(rows, code)
-        self.message = self.message.scatter(rows, messages)
-
-
-def _appended(text: pl.Series, rows: Any, more: pl.Series | str) -> pl.Series:
-    return text.scatter(rows, (text.gather(rows) + " ").fill_null("") + more)
-
-
-def _messages(check: Check, columns: Columns, rows: Any) -> pl.Series:
-    quoted = {name: values for name, values in columns.items() if "{" + name in check.message}
-    if not quoted:
-        return pl.repeat(check.message, len(rows), eager=True)
-    return pl.Series([check.message_for(quoted, row) for row in rows])
+def _all(rows: Mask) -> bool:
+    return bool(np.count_nonzero(rows) == len(rows))
 
 
 def _compute_where(compute: Callable[[Columns], Columns], columns: Columns, ok: Mask) -> Mapping[str, Any]:
-    if ok.all():
+    if _all(ok):
         return compute(columns)
     results = {}
     for name, values in compute({name: values[ok] for name, values in columns.items()}).items():
@@ -171,10 +158,14 @@ def _compute_where(compute: Callable[[Columns], Columns], columns: Columns, ok: 
     return results
 
 
-def _output_series(column: Column, values: Any, ok: Mask) -> pl.Series:
-    series = pl.Series(column.name, values, pl.Float64)
-    if not (defined := ok & np.isfinite(values)).all():
-        series = series.set(pl.Series(~defined), None)
-    if column.kind == "choice":
-        return pl.Series(column.name, column.choices).gather(series.cast(pl.UInt32))
-    return (series.cast(pl.Int32) if column.kind == "date" else series).cast(DTYPES[column.kind])
+def _output_columns(outputs: Collection[Column], columns: Columns, ok: Mask | None) -> Iterator[pl.Series]:
+    """`ok` is None if every row is."""
+    figures = float_columns({column.name: columns[column.name] for column in outputs}, ok)
+    for column, series in zip(outputs, figures, strict=True):
+        if column.kind == "number":
+            yield series
+        elif column.kind == "choice":
+            positions = np.fmin(series.to_numpy(), len(column.choices)).astype(np.uint32)  # null is the last
+            yield picked(column.name, [*column.choices, None], positions)
+        else:
+            yield (series.cast(pl.Int32) if column.kind == "date" else series).cast(DTYPES[column.kind])

@@ -1,6 +1,7 @@
 """Turns one raw column into an input's type, and finds the cells that break its schema."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 
 import polars as pl
 
@@ -10,6 +11,7 @@ from services.tables.dates import parse_dates, period_ends
 from services.tables.header_text import fold
 from services.tables.layout import Layout, written_numbers
 from services.tables.numbers import is_missing, parse_numbers
+from services.tables.quick_series import NO_ROWS, is_surely_finite, mapped
 from services.tables.raw_cells import MIXED, as_text, json_text
 from services.tables.reading import Reading
 from services.tables.tenors import in_years
@@ -24,6 +26,7 @@ DTYPES: dict[str, pl.DataType] = {
     "datetime": pl.Datetime("us"),
 }
 _TENOR_END = r"[A-Za-z]\.?\s*$"
+_FLOAT_FLAG = re.compile(r"\A([01])[.,]0+\Z")  # pandas writes 1.0 and 0.0 as soon as one flag is missing
 _FLAGS = dict.fromkeys(("true", "t", "yes", "y", "1"), True) | dict.fromkeys(("false", "f", "no", "n", "0"), False)
 
 
@@ -41,19 +44,26 @@ def parse_column(
         values = _dates(raw, layout) if ends is None else ends
     elif column.kind == "text":
         values = _text(raw)
+    elif column.kind == "boolean" and raw.dtype == pl.Boolean:
+        values = raw
     else:
-        known = _FLAGS if column.kind == "boolean" else {fold(choice): choice for choice in column.choices}
-        # pandas writes 1.0 and 0.0 as soon as one flag is missing.
-        text = as_text(raw).str.replace(r"^([01])[.,]0+$", "${1}") if column.kind == "boolean" else as_text(raw)
-        exact = {choice: choice for choice in column.choices} if strict and column.kind == "choice" else None
-        meanings = exact or {cell: known.get(fold(cell)) for cell in text.drop_nulls().unique()} or {"": None}
-        values = text.replace_strict(meanings, default=None, return_dtype=DTYPES[column.kind])
-    values = values.cast(DTYPES[column.kind], strict=False).alias(raw.name)
+        values = mapped(as_text(raw), _meaning_of_cell(column, strict), DTYPES[column.kind])
+    if values.dtype != DTYPES[column.kind] or values.name != raw.name:
+        values = values.cast(DTYPES[column.kind], strict=False).alias(raw.name)
+    if column.kind == "text" or values.null_count() == raw.null_count():
+        return values, NO_ROWS
     rows = values.is_null().arg_true()
-    if len(rows) and column.kind != "text":
-        unread = as_text(raw.gather(rows))
-        return values, rows.filter(unread.is_not_null() if strict else ~is_missing(unread))
-    return values, rows.clear()
+    unread = as_text(raw.gather(rows))
+    return values, rows.filter(unread.is_not_null() if strict else ~is_missing(unread))
+
+
+def _meaning_of_cell(column: Column, strict: bool) -> Callable[[str], bool | str | None]:
+    if column.kind == "boolean":
+        return lambda cell: _FLAGS.get(fold(_FLOAT_FLAG.sub(r"\1", cell)))
+    if strict:
+        return {choice: choice for choice in column.choices}.get
+    known = {fold(choice): choice for choice in column.choices}
+    return lambda cell: known.get(fold(cell))
 
 
 def expectation(column: Column) -> str:
@@ -66,7 +76,8 @@ def expectation(column: Column) -> str:
 
 def breaches(values: pl.Series, column: Column) -> Iterator[tuple[pl.Series, str]]:
     if column.is_numeric:
-        yield from column.breaches(values)
+        if (least := values.min()) is not None and not column.admits(least, values.max()):
+            yield from column.breaches(values)
     elif column.kind == "text" and (longest := column.schema.get("maxLength")):
         yield values.str.len_chars() > longest, f"{column.name} must have at most {longest} characters."
 
@@ -79,7 +90,9 @@ def _numbers(raw: pl.Series, column: Column, layout: Layout, reading: Reading, m
             text, mark, in_percent=in_percent, allow_percent=column.is_fraction or in_percent, money_power=money_power
         )
     else:
-        if raw.dtype == MIXED:
+        if raw.dtype == pl.Float64:
+            values = raw
+        elif raw.dtype == MIXED:
             values = json_text(raw).cast(pl.Float64, strict=False)
         elif raw.dtype == pl.Float32:
             values = raw.cast(pl.String).cast(pl.Float64)  # 0.35, not 0.3499999940395355
@@ -89,6 +102,8 @@ def _numbers(raw: pl.Series, column: Column, layout: Layout, reading: Reading, m
             values = pl.repeat(None, len(raw), dtype=pl.Float64, eager=True)
         if in_percent:
             values = parse_numbers(values.cast(pl.String), "point", in_percent=True, allow_percent=True)
+    if column.kind == "number" and not column.choices and is_surely_finite(values):
+        return values
     usable = values.is_finite()
     if column.kind == "integer":
         usable &= values == values.round()

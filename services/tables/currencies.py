@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import polars as pl
 
 from services.tables.currency_names import CURRENCY, SIGN_OF, SPELLINGS
-from services.tables.raw_cells import MIXED, as_text
+from services.tables.raw_cells import as_text, is_text
 
 # These are added up down their column, and need not be in the currency of the firm's own figures.
 _HOLDINGS = ("exposure", "market_value")
@@ -24,7 +24,7 @@ def differing_currencies(columns: Sequence[pl.Series]) -> Iterator[tuple[str, st
 
 def currency_clashes(money: Mapping[str, pl.Series]) -> Iterator[Clash]:
     """The rows in which these raw columns, by input, state currencies that do not go together."""
-    texts = {name: as_text(cells) for name, cells in money.items() if cells.dtype in (pl.String, MIXED)}
+    texts = {name: as_text(cells) for name, cells in money.items() if is_text(cells.dtype)}
     stated = {
         name: text.str.extract(CURRENCY, 0).replace(SPELLINGS)
         for name, text in texts.items()

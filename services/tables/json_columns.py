@@ -10,6 +10,7 @@ from pydantic_core import to_json
 
 from services.inputs.errors import UnreadableTable
 from services.tables.formats import Limits
+from services.tables.quick_series import frame_of
 from services.tables.raw_cells import ROW_FAULT, as_mixed, usable_name
 
 _NOT_AN_OBJECT = {ROW_FAULT: "The row must be a JSON object."}
@@ -24,7 +25,7 @@ def as_columns(rows: list[Any], limits: Limits) -> pl.DataFrame:
     if not columns or ROW_FAULT in values:
         faults = [row[ROW_FAULT] if row is _NOT_AN_OBJECT else None for row in rows]
         columns = [*(c for c in columns if c.name != ROW_FAULT), pl.Series(ROW_FAULT, faults, pl.String)]
-    return pl.DataFrame(columns)
+    return frame_of(columns)
 
 
 def _by_column(rows: list[dict[str, Any]], limits: Limits) -> dict[str, list[Any]]:

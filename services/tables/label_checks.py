@@ -1,6 +1,7 @@
 """Mistakes in a table's labels that would change an answer without making any cell invalid."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Container, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,11 @@ from services.inputs.checks import Check, Mask
 from services.tables import Table
 from services.tables.decimal_comma_marks import comma_code, comma_message
 from services.tables.numbers import reads_two_ways
+from services.tables.quick_series import FEW_ROWS
 from services.tables.totals import TOTAL_MESSAGE, is_total, labelled_total, texts
 
+_TOTAL_WORDS = ["total", "sum"]
+_TOTAL_WORD = re.compile("|".join(_TOTAL_WORDS))
 _SUBTOTAL = r"(?i)\bsub-?totals?\b"
 
 
@@ -34,15 +38,16 @@ def look_alikes(columns: Iterable[pl.Series]) -> list[Notice]:
 def total_warning(table: Table) -> Check:
     """For a batch. It goes by the label alone, as a job sees only some of the rows at a time."""
     rows = _mention_total(table)
-    if rows.any():
+    if np.count_nonzero(rows):
         rows[rows] = labelled_total(table.sent.filter(rows))
     return _warning(rows, "total_row", TOTAL_MESSAGE)
 
 
-def comma_warnings(table: Table) -> Iterator[Check]:
+def comma_warnings(table: Table, echoed: Container[str] | None = None) -> Iterator[Check]:
     """For a batch, whose answer no longer shows that a 1.458 which it passes through came among decimal commas."""
     for text in texts(table.sent.select(table.passed_through)) if table.has_decimal_commas else ():
-        yield _warning(reads_two_ways(text).to_numpy(), comma_code(text.name), comma_message(text.name))
+        if echoed is None or text.name in echoed:
+            yield _warning(reads_two_ways(text).to_numpy(), comma_code(text.name), comma_message(text.name))
 
 
 def refuse_total(table: Table, name: str) -> None:
@@ -81,5 +86,7 @@ def _mention_total(table: Table) -> Mask:
     """A quick first sieve."""
     rows = np.zeros(len(table), np.bool_)
     for text in texts(table.sent):
-        rows |= text.str.contains_any(["total", "sum"], ascii_case_insensitive=True).fill_null(False).to_numpy()
+        if len(text) <= FEW_ROWS and not _TOTAL_WORD.search(" ".join(filter(None, text.to_list())).lower()):
+            continue
+        rows |= text.str.contains_any(_TOTAL_WORDS, ascii_case_insensitive=True).fill_null(False).to_numpy()
     return rows

@@ -11,7 +11,7 @@ from services.tables.dates import Order, order_evidence, settle_order
 from services.tables.decimal_comma_marks import is_marked
 from services.tables.header_text import lost_percent_sign
 from services.tables.numbers import Mark, mark_evidence, settle_marks, unmistakable
-from services.tables.raw_cells import MIXED, ROW_FAULT, Origin, RawCells, as_mixed, as_text, json_text
+from services.tables.raw_cells import MIXED, ROW_FAULT, Origin, RawCells, as_mixed, as_text, is_text, json_text
 from services.tables.reading import Reading
 from services.tables.scales import Scales
 
@@ -25,6 +25,7 @@ _DTYPES: dict[CellType, pl.DataType] = {
     "boolean": pl.Boolean(),
     "mixed": MIXED,
 }
+_PLAIN_TYPES = {type(dtype): kind for kind, dtype in _DTYPES.items() if kind != "mixed"}
 _BARE = r"^[^%]*[1-9][^%]*$"  # a number that would be another in percent
 
 
@@ -51,7 +52,7 @@ def survey(pieces: Iterable[RawCells], reading: Reading) -> Layout:
     seen: dict[str, None] = {}
     for piece in pieces:
         cells = piece.cells
-        schemas.append(cells.schema)
+        schemas.append(dtypes_of(cells))
         rows += len(cells)
         filled.update(
             name for name in piece.unnamed if name in cells and (as_text(cells[name]).str.strip_chars() != "").any()
@@ -96,19 +97,25 @@ def survey(pieces: Iterable[RawCells], reading: Reading) -> Layout:
 
 def written_numbers(series: pl.Series, origin: Origin, reading: Reading) -> pl.Series | None:
     """The cells as text, if they are text that may be read as numbers."""
-    if origin == "json" and reading.strict_json:
+    if (origin == "json" and reading.strict_json) or not is_text(series.dtype):
         return None
-    if series.dtype == MIXED:
-        return as_text(as_mixed(unmistakable(json_text(series))))
-    return series if series.dtype == pl.String else None
+    return series if series.dtype == pl.String else as_text(as_mixed(unmistakable(json_text(series))))
 
 
-def joint_types(schemas: Iterable[pl.Schema]) -> dict[str, CellType]:
+def joint_types(schemas: Iterable[Mapping[str, pl.DataType]]) -> dict[str, CellType]:
     found: defaultdict[str, set[CellType]] = defaultdict(set)
     for schema in schemas:
         for name, dtype in schema.items():
-            found[name].add(next((kind for kind, known in _DTYPES.items() if dtype == known), "native"))
+            found[name].add(_cell_type(dtype))
     return {name: _joint(kinds - {"empty"}) for name, kinds in found.items()}
+
+
+def dtypes_of(cells: pl.DataFrame) -> dict[str, pl.DataType]:
+    return dict(zip(cells.columns, cells.dtypes, strict=True))
+
+
+def _cell_type(dtype: pl.DataType) -> CellType:
+    return _PLAIN_TYPES.get(type(dtype)) or ("mixed" if dtype == MIXED else "native")
 
 
 def _joint(kinds: set[CellType]) -> CellType:
@@ -119,6 +126,8 @@ def _joint(kinds: set[CellType]) -> CellType:
 
 def conform(cells: pl.DataFrame, types: Mapping[str, CellType]) -> pl.DataFrame:
     """The piece with the whole table's columns and types."""
+    if cells.columns == list(types) and list(map(_cell_type, cells.dtypes)) == list(types.values()):
+        return cells
     columns = []
     for name, kind in types.items():
         series = cells[name] if name in cells else pl.repeat(None, len(cells), eager=True).alias(name)

@@ -6,6 +6,7 @@ from typing import Literal
 
 import polars as pl
 
+from services.tables.quick_series import starts_between
 from services.tables.reading import Reading
 
 HEADER_SEARCH_LINES = 60
@@ -60,6 +61,12 @@ def usable_name(name: str) -> str:
     return f"column_{name}" if name in ("", "*") or (name[0], name[-1]) == ("^", "$") else name
 
 
+def without_empty_rows(cells: pl.DataFrame) -> pl.DataFrame:
+    if any(not series.has_nulls() and starts_between(series, "!", "~") for series in cells):
+        return cells
+    return cells.filter(~empty_rows(cells))
+
+
 def empty_rows(cells: pl.DataFrame) -> pl.Series:
     empty = pl.repeat(True, len(cells), eager=True)
     for series in cells:
@@ -69,8 +76,15 @@ def empty_rows(cells: pl.DataFrame) -> pl.Series:
     return empty
 
 
+def is_text(dtype: pl.DataType) -> bool:
+    """Or a JSON column of several types, which may have text."""
+    return type(dtype) is pl.String or (type(dtype) is pl.Struct and dtype == MIXED)
+
+
 def as_text(series: pl.Series) -> pl.Series:
     """Cells as a person would read them."""
+    if series.dtype == pl.String:
+        return series.clone()
     if series.dtype == MIXED:
         text = json_text(series)
         return (

@@ -11,6 +11,7 @@ from services.tables.downloads.arrange import arrange, with_downloads
 from services.tables.formats import Format, Limits, Upload
 from services.tables.header_text import says_percent
 from services.tables.layout import conform, joint_types, survey
+from services.tables.quick_series import as_floats, frame_of, is_surely_finite
 from services.tables.raw_cells import ROW_FAULT, RawCells
 from services.tables.read_arrow import read_arrow
 from services.tables.read_csv import read_csv
@@ -32,8 +33,10 @@ def read_table(
         limits.check_shape(*arranged.raw.cells.shape)
     whole, reading = _with_plain_numbers(arranged.raw, arranged.reading), arranged.reading
     table = bind(whole.cells, survey([whole], reading), reading)
+    if not arranged.applied:
+        return table
     warnings = [*arranged.warnings, *table.warnings]
-    return replace(table, is_download=bool(arranged.applied), source_rows=arranged.source_rows, warnings=warnings)
+    return replace(table, is_download=True, source_rows=arranged.source_rows, warnings=warnings)
 
 
 def read_raw_cells(upload: Upload, reading: Reading, limits: Limits) -> Iterator[RawCells]:
@@ -60,15 +63,16 @@ def _with_plain_numbers(whole: RawCells, reading: Reading) -> RawCells:
         return whole
     if is_batch_answer(whole.cells):  # which may say that a column has decimal commas
         return whole
-    numbers = []
-    for name, header in reading.match([name for name in whole.cells.columns if name != ROW_FAULT]).items():
-        if (column := reading.columns[name]).is_numeric:
-            values = whole.cells[header].cast(pl.Float64, strict=False)
-            if values.null_count() > whole.cells[header].null_count() or not values.is_finite().all():
-                return whole
-            if column.kind == "number" and not (column.choices or says_percent(header)):  # the others need their text
-                numbers.append(values)
-    return replace(whole, cells=whole.cells.with_columns(numbers))
+    columns = {series.name: series for series in whole.cells}
+    matched = reading.match([header for header in columns if header != ROW_FAULT])
+    numeric = {header: column for name, header in matched.items() if (column := reading.columns[name]).is_numeric}
+    for header, values in zip(numeric, as_floats([columns[header] for header in numeric]), strict=True):
+        if values.null_count() > columns[header].null_count() or not is_surely_finite(values):
+            return whole
+        column = numeric[header]
+        if column.kind == "number" and not (column.choices or says_percent(header)):  # the others need their text
+            columns[header] = values
+    return replace(whole, cells=frame_of(columns.values()))
 
 
 def _pieces(upload: Upload, reading: Reading, limits: Limits) -> Iterator[RawCells]:

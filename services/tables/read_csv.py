@@ -13,19 +13,21 @@ import polars as pl
 
 from services.inputs.errors import UnreadableTable
 from services.tables.formats import Limits
+from services.tables.quick_series import frame_of
 from services.tables.raw_cells import (
     HEADER_SEARCH_LINES,
     ROW_FAULT,
     Origin,
     RawCells,
-    empty_rows,
     find_header,
     unique_headers,
+    without_empty_rows,
 )
 from services.tables.reading import Reading
 
 PIECE_BYTES = 4 * 2**20
 _HEAD_BYTES = 2**18
+_SMALL_BYTES = 2**13
 # polars would take a block that starts so for zlib, or drop its first letter as a byte-order mark.
 _MISLEADING_STARTS = (b"x^", b"x\x01", b"x\xda", b"\xef\xbb\xbf")
 _SEPARATOR_LINE = re.compile(rb'"?sep=([ -~\t])"?[,;\t]*(\r\n|\r|\n)', re.IGNORECASE)
@@ -53,7 +55,7 @@ def read_csv(file: IO[bytes], reading: Reading, limits: Limits) -> Iterator[RawC
         if cells is None:
             cells = _parse_irregular(block, dialect, headers, limits)
         origin: Origin = "semicolon_csv" if dialect.separator == ";" else "csv"
-        yield RawCells(cells.filter(~empty_rows(cells)), origin, dialect.title_lines, unnamed)
+        yield RawCells(without_empty_rows(cells), origin, dialect.title_lines, unnamed)
 
 
 def _sniff(head: bytes, reading: Reading) -> _Dialect:
@@ -134,6 +136,8 @@ def _parse_regular(block: bytes, separator: str, headers: list[str]) -> pl.DataF
     quoted = b'"' in block
     if quoted and f'{separator} "'.encode() in block:
         return None
+    if not quoted and len(block) < _SMALL_BYTES:
+        return _split(block, separator, headers)
     try:
         cells = pl.read_csv(block, has_header=False, separator=separator, schema=dict.fromkeys(headers, pl.String))
     except pl.exceptions.PolarsError:
@@ -144,6 +148,15 @@ def _parse_regular(block: bytes, separator: str, headers: list[str]) -> pl.DataF
     if separators - inside != len(cells) * (len(headers) - 1):
         return None
     return cells.select(pl.all().replace("", None)) if quoted else cells
+
+
+def _split(block: bytes, separator: str, headers: list[str]) -> pl.DataFrame | None:
+    """A few lines with no quotes, for which polars' reader takes longer to start than this does to finish."""
+    rows = [line.split(separator) for line in block.decode().replace("\r\n", "\n").removesuffix("\n").split("\n")]
+    if not block or any(len(row) != len(headers) for row in rows):
+        return None
+    columns = zip(headers, zip(*rows, strict=True), strict=True)
+    return frame_of(pl.Series(header, [cell or None for cell in cells], pl.String) for header, cells in columns)
 
 
 def _parse_irregular(block: bytes, dialect: _Dialect, headers: list[str], limits: Limits) -> pl.DataFrame:

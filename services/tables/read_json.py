@@ -7,9 +7,10 @@ objects few, and never holds the GIL for long.
 import codecs
 import re
 from collections.abc import Collection, Iterator
-from typing import IO, Any
+from typing import IO, Any, cast
 
 import orjson
+import polars as pl
 from pydantic_core import from_json
 
 from services.inputs.errors import InvalidInput, UnreadableTable
@@ -25,12 +26,25 @@ _BETWEEN_LINES = re.compile(rb"\}[ \t]*[\r\n]\s*(?=\{)")  # which no single JSON
 _DIGITS_AS_ZEROS = bytes(48 if 48 <= byte <= 57 else byte if byte == ord(".") else 32 for byte in range(256))
 _ADVICE = 'Send an array of objects, one for each row. From pandas, use orient="records".'
 
+_Slice = tuple[list[Any], bytes]  # rows, and their text if a long whole number in it may have been rounded
+
 
 def read_json(file: IO[bytes], reading: Reading, limits: Limits) -> Iterator[RawCells]:
-    return (RawCells(as_columns(rows, limits), "json") for rows in _slices(file, reading, limits))
+    for rows, text in _slices(file, reading, limits):
+        cells = as_columns(rows, limits)
+        if any(map(_may_be_rounded, cells)) and _has_long_integer(text):
+            cells = as_columns(_parsed(text), limits)
+        yield RawCells(cells, "json")
 
 
-def _slices(file: IO[bytes], reading: Reading, limits: Limits) -> Iterator[list[Any]]:
+def _may_be_rounded(cells: pl.Series) -> bool:
+    """orjson rounds a whole number past 64 bits to a float. Columns show that far more quickly than the text does."""
+    if cells.dtype.is_float():
+        return not -(2.0**63) < cast(float, cells.min()) <= cast(float, cells.max()) < 2.0**63
+    return cells.dtype.is_nested()
+
+
+def _slices(file: IO[bytes], reading: Reading, limits: Limits) -> Iterator[_Slice]:
     text = file.read(SLICE_BYTES).lstrip()
     if text.startswith(b"["):
         return _array_slices(text, file)
@@ -41,7 +55,7 @@ def _slices(file: IO[bytes], reading: Reading, limits: Limits) -> Iterator[list[
         return _line_slices(text, file)
     if len(text) > _LONGEST_OBJECT_BYTES:
         raise InvalidInput(f"A table in one JSON object may have 16 MiB. {_ADVICE}", field="body")
-    return iter([_object_rows(_parsed(text), reading, limits)])
+    return iter([(_object_rows(_parsed(text), reading, limits), b"")])
 
 
 def is_one_row(text: bytes, lists: Collection[str] = ()) -> bool:
@@ -56,25 +70,26 @@ def is_one_row(text: bytes, lists: Collection[str] = ()) -> bool:
     return not _holds_table(document) or any(name in document for name in lists)
 
 
-def _array_slices(text: bytes, file: IO[bytes]) -> Iterator[list[Any]]:
+def _array_slices(text: bytes, file: IO[bytes]) -> Iterator[_Slice]:
     while more := file.read(max(SLICE_BYTES, len(text) // 2)):
         # A cut inside a string or a nested value does not parse, so one that parses is between rows.
         for cut in reversed(
             list(_BETWEEN_ROWS.finditer(text, len(text) - 4096))[-8:] or list(_BETWEEN_ROWS.finditer(text))[-8:]
         ):
+            start = text[: cut.start() + 1] + b"]"
             try:
-                rows = _parse(text[: cut.start() + 1] + b"]")
+                rows = _parse(start, may_round=True)
             except ValueError:
                 continue
-            yield rows
+            yield rows, start
             text = b"[" + text[cut.end() :]
             break
         _check_length(text)
         text += more
-    yield _parsed(text)
+    yield _parsed(text, may_round=True), text
 
 
-def _line_slices(text: bytes, file: IO[bytes]) -> Iterator[list[Any]]:
+def _line_slices(text: bytes, file: IO[bytes]) -> Iterator[_Slice]:
     start = 0
     while True:
         if cut := _BETWEEN_LINES.search(text, start + SLICE_BYTES):
@@ -89,9 +104,9 @@ def _line_slices(text: bytes, file: IO[bytes]) -> Iterator[list[Any]]:
             return
 
 
-def _lines(text: bytes) -> list[Any]:
-    rows: list[Any] = _parsed(b"[" + _BETWEEN_LINES.sub(b"},", text) + b"]")
-    return rows
+def _lines(text: bytes) -> _Slice:
+    array = b"[" + _BETWEEN_LINES.sub(b"},", text) + b"]"
+    return _parsed(array, may_round=True), array
 
 
 def _holds_table(document: dict[str, Any]) -> bool:
@@ -135,16 +150,20 @@ def _check_length(unparsed: bytes) -> None:
         raise UnreadableTable("The body is not valid JSON of flat objects.", field="body", code="malformed_json")
 
 
-def _parsed(text: bytes) -> Any:
+def _parsed(text: bytes, *, may_round: bool = False) -> Any:
     try:
-        return _parse(text)
+        return _parse(text, may_round=may_round)
     except ValueError as error:
         detail = f"The body is not valid JSON: {str(error).partition(' at line')[0]}."
         raise UnreadableTable(detail, field="body", code="malformed_json") from None
 
 
-def _parse(text: bytes) -> Any:
-    if b" " + b"0" * 19 in text.translate(_DIGITS_AS_ZEROS):  # orjson rounds a whole number past 64 bits to a float
+def _has_long_integer(text: bytes) -> bool:
+    return b" " + b"0" * 19 in text.translate(_DIGITS_AS_ZEROS)
+
+
+def _parse(text: bytes, *, may_round: bool = False) -> Any:
+    if not may_round and _has_long_integer(text):
         return from_json(text)
     try:
         return orjson.loads(text)

@@ -15,6 +15,7 @@ from services.inputs.call_values import call_values_of
 from services.inputs.columns import Column, columns_of
 from services.inputs.errors import AmbiguousTable, InvalidInput, suggestion
 from services.inputs.validation import Query, check_option_names, parse_call_values, parse_fills, parse_options
+from services.tables.answer_columns import echoed_columns
 from services.tables.column_options import find_named, inputs_called, is_listed, parse_columns
 from services.tables.header_text import PERCENT_NOTES, as_written, columns_found, fold, says_percent, stem, unit_note
 from services.tables.money_units import stated_unit
@@ -22,6 +23,7 @@ from services.tables.money_units import stated_unit
 __all__ = ["Reading", "columns_found", "fold", "says_percent", "unit_note"]
 
 _NUMBER = re.compile(r"-?\d*[.,]\d+")
+_KEPT_MATCHES, _LONGEST_KEPT_HEADERS = 16, 2000
 _UNIT_NOTES: dict[str | None, tuple[str, ...]] = {
     Unit.PER_YEAR: (*PERCENT_NOTES, "decimal"),
     Unit.FRACTION: (*PERCENT_NOTES, "decimal"),
@@ -48,17 +50,20 @@ class Reading:
 
     @classmethod
     def of(
-        cls, row: type[BaseModel], query: Query, *, other_options: Iterable[str] = (), strict_json: bool = False
+        cls, row: type[BaseModel], query: Query, *, other_options: Iterable[str] = (), is_batch: bool = False
     ) -> "Reading":
         columns = columns_of(row)
         check_option_names(query, [*other_options, *columns, *call_values_of(row), *TableOptions.model_fields])
         options = parse_options(TableOptions, query)
         fills = parse_fills(row, {name: value for name, value in query.items() if name not in other_options})
         named = parse_columns(options.columns or "", columns)
-        reading = cls(columns, options, fills, named, strict_json, parse_call_values(row, query))
+        reading = cls(columns, options, fills, named, is_batch, parse_call_values(row, query))
         for name in () if reading.is_history else ("wide", "publication_lag_days"):
             if name in query:
                 raise InvalidInput(f"{name} is for series/calibrate and uploads of observations.", field=name)
+        for name in () if is_batch else ("outputs", "echo"):
+            if name in query:
+                raise InvalidInput(f"{name} is for the batches of row calculations.", field=name)
         numeric = [name for name, column in columns.items() if column.is_numeric]
         if options.wide is not None and options.wide not in numeric:
             raise InvalidInput(f"wide must name an input. {suggestion(options.wide, numeric)}", field="wide")
@@ -78,6 +83,20 @@ class Reading:
 
     def match(self, headers: Sequence[str], *, partial: bool = False) -> dict[str, str]:
         """The header of each input that has one. With `partial`, more headers may follow."""
+        key = tuple(headers), partial
+        if (matched := self._matches.get(key)) is None:
+            matched = self._match(headers, partial)
+            if len(self._matches) >= _KEPT_MATCHES:
+                self._matches.clear()
+            if sum(map(len, headers)) < _LONGEST_KEPT_HEADERS:
+                self._matches[key] = matched
+        return dict(matched)
+
+    @cached_property
+    def _matches(self) -> dict[tuple[tuple[str, ...], bool], dict[str, str]]:
+        return {}
+
+    def _match(self, headers: Sequence[str], partial: bool) -> dict[str, str]:
         named = {n: h for n, h in self.named.items() if not partial or fold(h) in map(fold, headers)}
         matched = {name: find_named(header, headers, name) for name, header in named.items()}
         candidates: dict[str, list[str]] = {}
@@ -119,7 +138,9 @@ class Reading:
             if entry not in self.columns and not any(is_listed(entry, header.split(",")) for header in headers):
                 detail = f"ignore names {entry[:100]}, which is no column. {columns_found(headers)}"
                 raise InvalidInput(detail, field="ignore")
-        missing = [c.name for c in self.columns.values() if c.required and c.name not in {*matched, *self.fills}]
+        if self.options.echo:
+            echoed_columns(self.options, headers, matched)
+        missing = [n for n, c in self.columns.items() if c.required and n not in matched and n not in self.fills]
         if missing:
             first = missing[0]
             meaning = self.columns[first].schema.get("description", "").partition(" [")[0].partition(". ")[0]

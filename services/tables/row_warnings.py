@@ -60,7 +60,7 @@ def unread_columns(
     """`others` are the columns that are no input, and that the caller has not set aside."""
     stems = [(stem(cells.name), cells) for cells in others]
     for name, column in reading.columns.items():
-        if name in headers:
+        if name in headers or not others:
             continue
         for like in column.schema.get("x-resembles", ()):
             for cells in (cells for written, cells in stems if written == fold(like)):

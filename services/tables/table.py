@@ -36,9 +36,11 @@ class Table:
     is_download: bool = False  # whether it came in a vendor's layout
     source_rows: pl.Series | None = None  # each row's place in the file, from 0, if a vendor's layout moved it
     options: TableOptions = field(default_factory=TableOptions)
+    # The one value of each input that has no column. `replace` leaves it empty, as the frame may then be another.
+    constants: dict[str, Any] = field(default_factory=dict, init=False)
 
     def __len__(self) -> int:
-        return len(self.frame)
+        return self.frame.height
 
     @property
     def passed_through(self) -> list[str]:
@@ -50,12 +52,17 @@ class Table:
 
     def numbers(self, name: str) -> NDArray[np.float64]:
         """An input as floats: NaN where not given, a choice by its position, a date as days since 1970."""
-        series = self.frame[name]
-        if series.null_count() == len(series):
-            return np.full(len(series), np.nan)
-        if self.columns[name].kind == "choice":
-            series = series.cast(pl.Enum(self.columns[name].choices))
-        return series.to_physical().cast(pl.Float64).to_numpy()
+        if name in self.constants:
+            values = np.empty(self.frame.height)
+            values.fill(self.columns[name].to_float(self.constants[name]))
+            return values
+        series = self.frame.get_column(name)
+        column, nulls = self.columns[name], series.null_count()
+        if nulls == len(series):
+            return np.full(nulls, np.nan)
+        if column.kind == "choice":
+            series = series.cast(pl.Enum(column.choices)).to_physical()
+        return (series if series.dtype == pl.Float64 else series.cast(pl.Float64)).to_numpy()
 
     def text(self, header: str, option: str) -> pl.Series:
         """Any column as text, such as one to group by. `option` is the query option that named it."""

@@ -4,7 +4,7 @@ import polars as pl
 
 from services.inputs.checks import Mask
 from services.inputs.columns import PERCENT_HINT
-from services.tables.raw_cells import MIXED, as_text
+from services.tables.raw_cells import as_text, is_text
 
 TOTAL_MESSAGE = "This row is labelled as a total. If it sums other rows, remove it."
 _TOTAL = r"(?i)^\W*(sub-?)?totals?\b|\b(sub-?)?totals?\W*$|^\s*((grand|portfolio)\s+)?sum\s*:?\s*$"
@@ -12,7 +12,7 @@ _COMPANY = r"(?i)\b(s\.?a|se|inc|corp|plc|ltd|llc|ag|n\.?v|co|equity)\.?\s*$"  #
 
 
 def texts(cells: pl.DataFrame) -> list[pl.Series]:
-    return [as_text(column) for column in cells if column.dtype in (pl.String, MIXED)]
+    return [as_text(cells.to_series(position)) for position, dtype in enumerate(cells.dtypes) if is_text(dtype)]
 
 
 def is_total(labels: pl.Series) -> Mask:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from obligor._internal import SHARPE_RATIO
 from obligor.input_warnings import EQUITY_VOL, FLOW, RATE, InputWarning
 from schemas.base import Notice
-from services.inputs.checks import HIGHEST_LIKELY_RATE, Check, Columns, Mask, exactly_one, given
+from services.inputs.checks import HIGHEST_LIKELY_RATE, Check, Columns, Mask, any_row, exactly_one, given
 
 # The service says the same in each row's own warnings, and its log should not.
 warnings.filterwarnings("ignore", category=InputWarning)
@@ -34,8 +34,8 @@ DEFAULT_PREMIUM = {"asset_risk_premium": lambda c: SHARPE_RATIO * c["asset_vol"]
 
 
 def _has_no_one_debt(c: Columns) -> Mask:
-    split = np.isnan(c["debt"])
-    wrong: Mask = (np.isnan(c["short_term_debt"]) == split) | (np.isnan(c["long_term_debt"]) == split)
+    whole = given(c["debt"])
+    wrong: Mask = (given(c["short_term_debt"]) == whole) | (given(c["long_term_debt"]) == whole)
     return wrong
 
 
@@ -53,7 +53,7 @@ EQUITY_OR_ASSETS = (
 
 def default_point(c: Columns) -> Any:
     """`debt`, or what its two parts come to where the columns have those."""
-    if "short_term_debt" not in c or not np.count_nonzero(split := np.isnan(c["debt"])):
+    if "short_term_debt" not in c or not any_row(split := ~given(c["debt"])):
         return c["debt"]
     return np.where(split, c["short_term_debt"] + 0.5 * c["long_term_debt"], c["debt"])
 
@@ -61,7 +61,7 @@ def default_point(c: Columns) -> Any:
 def _debt_dwarfs_equity(c: Columns) -> Mask:
     debt = default_point(c)
     rows: Mask = debt / _HIGHEST_BANK_LEVERAGE > c["equity"]
-    if not np.count_nonzero(rows):
+    if not any_row(rows):
         return rows
     # A firm that truly has such debt is failing, and its equity is wild. Calm equity leaves the assets hardly moving.
     equity_vol = np.fmin(c.get("equity_vol", c.get("atm_vol", np.nan)), _FAILING_EQUITY_VOL)
@@ -142,7 +142,7 @@ def only_where(rows: Callable[[Columns], Mask], *checks: Check) -> tuple[Check, 
     def narrowed(check: Check) -> Check:
         def applies(c: Columns) -> Mask:
             found = check.when(c)
-            return found & rows(c) if np.count_nonzero(found) else found  # a single call feels each array operation
+            return found & rows(c) if any_row(found) else found
 
         return replace(check, when=applies)
 
@@ -169,9 +169,4 @@ def high_rate_warnings(**rates: ArrayLike) -> list[Notice]:
 def notices(checks: Iterable[Check], columns: Columns) -> list[Notice]:
     """The warnings that apply to any row. One that quotes a figure has that of the first."""
     found = ((check, np.flatnonzero(check.when(columns))) for check in checks)
-    return [_notice(check, columns, rows[0]) for check, rows in found if len(rows)]
-
-
-def _notice(check: Check, columns: Columns, row: int) -> Notice:
-    quoted = {name: values for name, values in columns.items() if "{" + name in check.message}
-    return Notice(code=check.code, message=check.message_for(quoted, row) if quoted else check.message)
+    return [Notice(code=check.code, message=check.message_for(columns, rows[0])) for check, rows in found if len(rows)]
