@@ -13,11 +13,13 @@ from app.api.error_responses import handle_errors
 from app.api.job_lifespan import jobs_lifespan
 from app.api.metrics import Metrics
 from app.api.middleware.api_keys import ApiKeyCheck, document_keys
+from app.api.middleware.compression import Compression
 from app.api.middleware.other_sites import guard_against_other_sites
 from app.api.middleware.overload import RefuseWhenOverloaded
 from app.api.middleware.path_prefix import PathPrefix
 from app.api.middleware.request_logging import RequestLogging
 from app.api.middleware.single_call_fast_path import SingleCallFastPath
+from app.api.middleware.small_batch_fast_path import SmallBatchFastPath
 from app.api.openapi import DESCRIPTION
 from app.api.openapi_document.finish import finish
 from app.api.routes import docs, firms, health, jobs, operations, page, watchlist
@@ -48,7 +50,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.state.uploads = Uploads(metrics)
     app.state.analyses = CachedAnalyses(settings, metrics)
     handle_errors(app)
-    singles = operations.add_routes(app)
+    singles, batches = operations.add_routes(app)
     for routes in (firms, watchlist, jobs, health, page, docs):
         app.include_router(routes.router)
     generate = app.openapi
@@ -58,6 +60,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
 
     # A request meets these from the last to the first.
     app.add_middleware(RefuseWhenOverloaded, app.state.work_queues)
+    app.add_middleware(SmallBatchFastPath, batches, app.state.warmup.warm)
+    app.add_middleware(Compression)
     app.add_middleware(SingleCallFastPath, singles, app.state.warmup.warm)
     if settings.keys:
         app.add_middleware(ApiKeyCheck, settings.keys, settings.keys_that_only_read)

@@ -2,10 +2,9 @@
 
 import asyncio
 from collections import deque
-from collections.abc import AsyncGenerator, AsyncIterator, Iterable, Iterator, Mapping
+from collections.abc import AsyncGenerator, AsyncIterator, Iterator, Mapping
 from contextlib import aclosing
-from typing import Any, cast
-from urllib.parse import quote
+from typing import cast
 
 import polars as pl
 from fastapi import Response
@@ -13,7 +12,6 @@ from fastapi.responses import StreamingResponse
 from starlette.concurrency import iterate_in_threadpool
 from starlette.types import Receive, Scope, Send
 
-from services.catalog import as_option
 from services.tables import Format, write_table
 from services.tables.formats import BLOCK_BYTES
 
@@ -24,7 +22,6 @@ HEADERS = {
     "X-Rows-Failed": "How many rows have a status other than ok",
 }
 WRITTEN_AHEAD_BYTES = 32 * 2**20
-_LONGEST_HEADER = 2000
 
 
 def table_response(frame: pl.DataFrame, format: Format, headers: Mapping[str, str] | None = None) -> Response:
@@ -72,22 +69,3 @@ def format_headers(format: Format) -> dict[str, str]:
         return {"Vary": "Accept"}
     suffix = "arrows" if format == Format.ARROW_STREAM else format.name.lower()
     return {"Vary": "Accept", "Content-Disposition": f'attachment; filename="results.{suffix}"'}
-
-
-def reading_headers(
-    read: Mapping[str, str], passed_through: Iterable[str], defaults_used: Mapping[str, Any]
-) -> dict[str, str]:
-    """How a table was read. Names are percent-encoded, as a header holds only ASCII."""
-    lists = {
-        "X-Columns-Read": (f"{name}={_encoded(header)}" for name, header in read.items()),
-        "X-Columns-Passed-Through": map(_encoded, passed_through),
-        "X-Defaults-Used": (f"{name}={'null' if v is None else as_option(v)}" for name, v in defaults_used.items()),
-    }
-    joined = {name: ", ".join(entries) for name, entries in lists.items()}
-    return {
-        name: text if len(text) <= _LONGEST_HEADER else text[:_LONGEST_HEADER] + "..." for name, text in joined.items()
-    }
-
-
-def _encoded(header: str) -> str:
-    return quote(header.strip(), safe=" ()[]/$#&+:")

@@ -13,7 +13,7 @@ def test_a_full_queue_refuses_heavy_calls_and_no_others(start, monkeypatch):
     release, call_batch = threading.Event(), operations.call_batch
     monkeypatch.setattr(operations, "call_batch", lambda *arguments: release.wait(120) and call_batch(*arguments))
 
-    def batch(rows=1, accept="*/*"):
+    def batch(rows=101, accept="*/*"):  # fewer would take no slot
         return client.post(f"{SINGLE}/batch", json=[FIRM] * rows, headers={"Accept": accept})
 
     def heavy_calls():

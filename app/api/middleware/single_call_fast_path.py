@@ -31,7 +31,7 @@ class SingleCallFastPath:
         message = await receive()
         body = message.get("body", b"")
         if message.get("more_body") or len(body) >= MAX_INLINE_BYTES or not body.startswith(b"{"):
-            return await self._app(scope, _starting_with(message, receive), send)
+            return await self._app(scope, starting_with(message, receive), send)
         calculation, scope["route"] = single
         try:
             answer = call_single(calculation, body, {})
@@ -47,7 +47,7 @@ def _waits_to_send(scope: Scope) -> bool:
     return (b"expect", b"100-continue") in scope["headers"]
 
 
-def _starting_with(first: Message, receive: Receive) -> Receive:
+def starting_with(first: Message, receive: Receive) -> Receive:
     unread = [first]
 
     async def replay() -> Message:

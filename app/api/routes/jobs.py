@@ -10,8 +10,9 @@ from starlette.concurrency import run_in_threadpool
 from app.api import openapi
 from app.api.error_responses import PROBLEM_JSON
 from app.api.job_lifespan import job_manager_of
+from app.api.reading_headers import reading_headers
 from app.api.request_bodies import OBJECT_LIMITS, read_options, read_query, read_upload, refuse_body
-from app.api.table_responses import HEADERS, format_headers, reading_headers, streamed_response, table_response
+from app.api.table_responses import HEADERS, format_headers, streamed_response, table_response
 from app.api.work_queues import run_in_thread
 from app.database import database_of
 from db.jobs.parts import PartsGone

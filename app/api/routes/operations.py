@@ -10,9 +10,10 @@ from starlette.routing import BaseRoute
 
 from app.api import openapi
 from app.api.analysis_cache import CACHE_HEADER, CachedAnalyses
+from app.api.batch_answers import batch_response
 from app.api.middleware.single_call_fast_path import MAX_INLINE_BYTES
 from app.api.request_bodies import OBJECT_LIMITS, read_object, read_query, read_upload
-from app.api.table_responses import HEADERS, reading_headers, table_response
+from app.api.table_responses import HEADERS
 from app.api.work_queues import run_in_thread
 from schemas.base import Answer, label
 from schemas.fields import Warnings
@@ -23,6 +24,7 @@ from services.operations.declarations import Analysis, ObjectAnalysis, Operation
 from services.tables import DIRECT_LIMITS, Format, negotiate
 
 Endpoint = Callable[[Request], Awaitable[Response]]
+Routes = dict[str, tuple[RowCalculation, BaseRoute]]  # by path
 
 
 class _BareRoute(APIRoute):
@@ -32,9 +34,9 @@ class _BareRoute(APIRoute):
         return self.endpoint
 
 
-def add_routes(app: FastAPI) -> dict[str, tuple[RowCalculation, BaseRoute]]:
-    """Gives the single calls by path, for the fast path."""
-    singles = {}
+def add_routes(app: FastAPI) -> tuple[Routes, Routes]:
+    """Gives the single calls and the batches, for their fast paths."""
+    singles, batches = {}, {}
     for operation in OPERATIONS.values():
         table = openapi.operation_request(operation)
         if isinstance(operation, RowCalculation):
@@ -45,13 +47,14 @@ def add_routes(app: FastAPI) -> dict[str, tuple[RowCalculation, BaseRoute]]:
             rows = openapi.table_answer(openapi.batch_row(operation), description, HEADERS)
             responses = {200: rows, **openapi.problems(NotAcceptable, UnsupportedMedia)}
             _add(app, operation, "/batch", _batch(operation), table, responses, None)
+            batches[f"/v1/{operation.name}/batch"] = operation, app.routes[-1]
         else:
             responses = {
                 200: {"headers": CACHE_HEADER, **openapi.flat_answer(operation)},
                 **openapi.problems(UnsupportedMedia),
             }
             _add(app, operation, "", _analysis(operation), table, responses, operation.answer)
-    return singles
+    return singles, batches
 
 
 def _add(
@@ -65,7 +68,7 @@ def _add(
 ) -> None:
     app.router.add_api_route(
         f"/v1/{operation.name}{suffix}",
-        endpoint,
+        _once_warm(operation.name, endpoint),
         methods=["POST"],
         operation_id=openapi.operation_id(operation.name + suffix),
         tags=[operation.name.partition("/")[0]],
@@ -76,6 +79,14 @@ def _add(
         openapi_extra=request,
         route_class_override=_BareRoute,
     )
+
+
+def _once_warm(name: str, answer: Endpoint) -> Endpoint:
+    async def endpoint(request: Request) -> Response:
+        await request.app.state.warmup.wait_for(name)
+        return await answer(request)
+
+    return endpoint
 
 
 def _single(calculation: RowCalculation) -> Endpoint:
@@ -94,14 +105,7 @@ def _batch(calculation: RowCalculation) -> Endpoint:
     async def endpoint(request: Request) -> Response:
         format = negotiate(request.headers.get("accept"))
         async with read_upload(request, DIRECT_LIMITS) as (upload, query):
-
-            def work() -> Response:
-                frame, table = call_batch(calculation, upload, query)
-                headers = reading_headers(table.headers, table.passed_through, table.defaults_used)
-                headers["X-Rows-Failed"] = str((frame["status"] != "ok").sum())
-                return table_response(frame, format, headers)
-
-            return await run_in_thread(request, work)
+            return await run_in_thread(request, lambda: batch_response(*call_batch(calculation, upload, query), format))
 
     return endpoint
 

@@ -1,22 +1,23 @@
-"""Reads the command's arguments, runs it, and delivers the answer."""
+"""Reads the command's arguments, runs it, and delivers the answer.
 
+Importing is most of a small run's time, so what only a terminal or a server needs is imported where it is used.
+"""
+
+import atexit
+import gc
 import shutil
 import sys
 import tempfile
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 from urllib.parse import unquote
 
 import orjson
 import polars as pl
-from rich.console import Console
-from rich.progress import Progress
 
-from app.cli.run.display import show_document, show_rows
 from app.cli.run.local import run_locally
-from app.cli.run.remote import run_remotely
 from app.cli.run.task import Exit, RunError, Task
 from services.catalog import OPERATIONS
 from services.inputs.call_values import call_values_of
@@ -32,6 +33,19 @@ from services.tables.text import as_utf8
 _FORMATS = {format.name.lower(): format for format in Format} | {"arrows": Format.ARROW_STREAM, "feather": Format.ARROW}
 
 
+@contextmanager
+def _few_collections() -> Iterator[None]:
+    """Loading the compiler makes objects that all stay, and walking them again and again is a fifth of a small run."""
+    usual = gc.get_threshold()
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+@_few_collections()
 def run_command(
     name: str,
     file: str,
@@ -78,14 +92,14 @@ def _run(
         raise RunError(f"There is no folder {output.parent}.", Exit.USAGE)
     # Into a temporary file first, so that a failed run leaves no partial answer and spoils no earlier one.
     with tempfile.TemporaryFile() as sink:
-        with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
-            stage = bar.add_task("Starting", total=None)
-
-            def report(description: str, done: float | None) -> None:
-                bar.update(stage, description=description, completed=done, total=None if done is None else 1)
-
+        with _progress() as report:
             task = Task(name, source, query, is_single, format, sink, report)
-            headers = run_remotely(task, url, api_key) if url else run_locally(task)
+            if url:
+                from app.cli.run.remote import run_remotely
+
+                headers = run_remotely(task, url, api_key)
+            else:
+                headers = run_locally(task)
         sink.seek(0)
         if output:
             with output.open("wb") as file:
@@ -93,11 +107,33 @@ def _run(
         elif not on_screen:
             shutil.copyfileobj(sink, sys.stdout.buffer)
             sys.stdout.flush()
-        elif isinstance(operation, RowCalculation) and is_table:
-            show_rows(Console(), pl.scan_ipc(sink), list(operation.outputs.model_fields))
         else:
-            show_document(Console(), orjson.loads(sink.read()))
+            _show(sink, operation, is_table)
     return _summarise(headers) if is_table else Exit.DONE
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[str, float | None], None]]:
+    if not sys.stderr.isatty():
+        yield lambda *_: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        stage = bar.add_task("Starting", total=None)
+        yield lambda text, done: bar.update(stage, description=text, completed=done, total=None if done is None else 1)
+
+
+def _show(answer: IO[bytes], operation: Operation, is_table: bool) -> None:
+    from rich.console import Console
+
+    from app.cli.run.display import show_document, show_rows
+
+    if isinstance(operation, RowCalculation) and is_table:
+        show_rows(Console(), pl.scan_ipc(answer), list(operation.outputs.model_fields))
+    else:
+        show_document(Console(), orjson.loads(answer.read()))
 
 
 def _is_single(calculation: RowCalculation, source: IO[bytes]) -> bool:

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from app.api.table_responses import reading_headers
+from app.api.reading_headers import reading_headers
 from app.cli.run.task import Task
 from services.catalog import OPERATIONS
 from services.operations.calls import MAX_OBJECT_BYTES, call_analysis, call_single, reading_for
 from services.operations.declarations import RowCalculation
 from services.operations.flat_tables import flat_table
 from services.operations.row_runner import calculate_table
+from services.operations.verdicts import failed_rows
 from services.tables import JOB_LIMITS, Format, Upload, bind, read_raw_cells, survey, write_table
 
 
@@ -38,7 +39,7 @@ def run_locally(task: Task) -> dict[str, str]:
             table = bind(piece.cells, layout, reading)
             frame = calculate_table(operation, table)
             yield frame
-            done, failed = done + len(frame), failed + int((frame["status"] != "ok").sum())
+            done, failed = done + len(frame), failed + failed_rows(frame)
             defaults_used.update(table.defaults_used)
             task.report("Computing", done / max(layout.rows, 1))
         headers.update(reading_headers(table.headers, table.passed_through, defaults_used))

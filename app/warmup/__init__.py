@@ -1,0 +1,105 @@
+"""Loads or compiles the kernels in the background, so that the server is alive at once and ready soon."""
+
+import asyncio
+import gc
+import logging
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import closing, nullcontext, redirect_stdout, suppress
+from functools import partial
+
+from app.warmup.compilers import Compilers, NotCached, only_cached
+from services import histories
+from services.catalog import OPERATIONS, warm_up
+from services.tables import decoders
+
+_FIRST = ("credit/score", "merton/calibrate")
+
+_log = logging.getLogger("obligor")
+
+
+class Warmup:
+    def __init__(self, last_step: Callable[[], object] = lambda: None) -> None:
+        self.warm: set[str] = set()  # the names of operations
+        self.failed: list[str] = []
+        self.is_done = False
+        self._last_step = last_step
+        self._compilers = Compilers()
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="obligor-warmup")
+        self._to_come: set[str] = set()
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def stop(self) -> None:
+        """Waits for the kernel being loaded: LLVM can crash if the interpreter exits under it."""
+        self._stopping.set()
+        self._compilers.close()
+        self._thread.join()
+
+    async def wait_for(self, name: str) -> None:
+        """A call that compiled its own kernels would keep every other operation's from being loaded."""
+        while name in self._to_come and self._thread.is_alive():
+            self._compilers.hurry(name)
+            await asyncio.sleep(0.05)
+
+    def run_examples(self) -> None:
+        """Each as soon as its kernels are on disk."""
+        examples = _examples()
+        self._to_come.update(examples)
+        with closing(self._compilers):
+            for name, example in examples.items():
+                if not self._stopping.is_set() and not self._ran(name, example, may_compile=False):
+                    self._compilers.add(name)
+            while self._to_come and not self._stopping.is_set():
+                name = self._compilers.next_finished()
+                if not self._ran(name, examples[name], may_compile=False) and not self._stopping.is_set():
+                    self._compilers.close()  # the cache cannot be written, so their work is lost
+                    self._ran(name, examples[name], may_compile=True)
+
+    def _ran(self, name: str, example: Callable[[], None], *, may_compile: bool) -> bool:
+        try:
+            with nullcontext() if may_compile else only_cached():
+                example()
+        except NotCached:
+            return False
+        except Exception:
+            _log.exception("%s failed on its own example, so the service will not be ready", name)
+            self.failed.append(name)
+        else:
+            self.warm.add(name)
+        self._to_come.remove(name)
+        return True
+
+    def _run(self) -> None:
+        start = time.monotonic()
+        with suppress(OSError):  # the first file will say so
+            decoders.warm_up()
+        self.run_examples()
+        if self._stopping.is_set():
+            return
+        self._last_step()
+        # A full collection stops every thread while it walks the libraries' objects. They are here to stay.
+        gc.collect()
+        gc.freeze()
+        self.is_done = not self.failed
+        _log.info("Warmed the kernels in %.1f s", time.monotonic() - start)
+
+
+def compile_on_request() -> None:
+    """A compiler's own end: runs the example named on each line of its input, and then says so."""
+    examples = _examples()
+    gc.freeze()
+    gc.set_threshold(50_000)  # the compiler makes millions of objects
+    for line in sys.stdin:
+        with suppress(Exception), redirect_stdout(sys.stderr):
+            examples[line.strip()]()
+        print(flush=True)
+
+
+def _examples() -> dict[str, Callable[[], None]]:
+    of_operations = {name: partial(warm_up, OPERATIONS[name]) for name in (*_FIRST, *OPERATIONS)}
+    return {**of_operations, "histories": histories.warm_up}
