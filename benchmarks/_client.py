@@ -7,6 +7,24 @@ from contextlib import ExitStack
 from urllib.parse import urlsplit
 
 
+class Caller:
+    """One kept connection, on which every answer is read whole and held, as a program that uses it must."""
+
+    def __init__(self, url: str) -> None:
+        self._connection = http.client.HTTPConnection(urlsplit(url).netloc)
+
+    def call(self, route: str, body: bytes, media_type: str) -> bytes:
+        self._connection.request("POST", route, body, {"Content-Type": media_type, "Accept": media_type})
+        response = self._connection.getresponse()
+        answer = response.read()
+        assert response.status == 200, answer[:300]
+        assert response.getheader("X-Rows-Failed", "0") == "0"
+        return answer
+
+    def close(self) -> None:
+        self._connection.close()
+
+
 def post(url: str, route: str, body: bytes, media_type: str) -> None:
     """Receives the whole answer into one small buffer, as keeping 200 MB would time the client's page faults."""
     connection = http.client.HTTPConnection(urlsplit(url).netloc)

@@ -3,16 +3,19 @@
 import math
 import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 from unittest import mock
 
 import numpy as np
 import polars as pl
 
 from obligor import merton
+
+Key = TypeVar("Key")
 
 
 @dataclass(frozen=True)
@@ -48,22 +51,35 @@ def best_seconds(work: Callable[[], object], repeats: int = 5, *, warm: bool = T
     return min(times)
 
 
+def median_seconds(works: Mapping[Key, Callable[[], object]], turns: int, repeats: int = 1) -> dict[Key, float]:
+    """The median wall time of each, after one run that is not timed. They take turns, as a machine's speed drifts."""
+    times: dict[Key, list[float]] = {key: [] for key in works}
+    for work in works.values():
+        work()
+    for _ in range(turns):
+        for key, work in works.items():
+            times[key] += [best_seconds(work, 1, warm=False) for _ in range(repeats)]
+    return {key: float(np.median(seconds)) for key, seconds in times.items()}
+
+
 @contextmanager
 def one_thread() -> Iterator[None]:
     with mock.patch.dict(os.environ, OBLIGOR_THREADS="1"):
         yield
 
 
-def firms(count: int) -> pl.DataFrame:
+def firms(count: int, *, rounded: bool = True) -> pl.DataFrame:
     """Invented firms: debt from a tenth to ten times equity, equity volatility from 15% to 90%."""
     random = np.random.default_rng(1)
     equity = np.exp(random.uniform(math.log(10), math.log(1e5), count))
     numbers = {
-        "equity": equity.round(2),
-        "equity_vol": random.uniform(0.15, 0.9, count).round(4),
-        "debt": (equity * 10 ** random.uniform(-1, 1, count)).round(2),
-        "rate": random.uniform(0, 0.06, count).round(4),
+        "equity": equity,
+        "equity_vol": random.uniform(0.15, 0.9, count),
+        "debt": equity * 10 ** random.uniform(-1, 1, count),
+        "rate": random.uniform(0, 0.06, count),
     }
+    if rounded:
+        numbers = {name: values.round(2 if name in ("equity", "debt") else 4) for name, values in numbers.items()}
     return pl.DataFrame(numbers).select(pl.format("F{}", pl.int_range(count)).alias("firm_id"), pl.all())
 
 
