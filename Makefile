@@ -8,7 +8,7 @@ ARGS ?=
 run: $(VENV)/.run
 	$(BIN)/obligor serve $(ARGS)
 
-test: $(VENV)/.dev
+test: $(VENV)/.dev $(VENV)/generator/.installed
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m "not drill" $(ARGS)
 
 drills: $(VENV)/.dev
@@ -31,6 +31,7 @@ bench: $(VENV)/.bench
 
 wheel: $(VENV)/.dev
 	$(BIN)/python -m build --wheel
+	$(BIN)/python -m build --wheel --outdir dist client
 
 openapi: $(VENV)/.dev
 	$(BIN)/python -m scripts.write_openapi
@@ -41,9 +42,15 @@ lock: $(VENV)/.dev
 	$(COMPILE) pyproject.toml --group dev --group bench -o requirements/bench.txt
 	$(COMPILE) pyproject.toml --group dev -c requirements/bench.txt -o requirements/dev.txt
 	$(COMPILE) pyproject.toml -c requirements/bench.txt -o requirements/run.txt
+	$(COMPILE) --group generator -o requirements/generator.txt
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/generator/.installed: requirements/generator.txt | $(BIN)/python
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check -r $<
+	touch $@
 
 $(VENV)/.%: requirements/%.txt pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r $<
