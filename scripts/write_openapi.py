@@ -1,4 +1,4 @@
-"""Rewrites docs/openapi.json, unless a release's programs would break."""
+"""Rewrites docs/openapi.json and the client's typed methods, unless a release's programs would break."""
 
 import gzip
 import json
@@ -8,6 +8,7 @@ from typing import Any
 
 from app.api.application import create_app
 from app.settings import Settings
+from scripts.client_methods import client_files
 from scripts.openapi_breaks import breaks
 
 ROOT = Path(__file__).parent.parent
@@ -26,7 +27,7 @@ def released() -> dict[str, dict[str, Any]]:
 
 
 def generated(document: dict[str, Any]) -> dict[Path, str]:
-    return {COMMITTED: as_text(document) + "\n"}
+    return {COMMITTED: as_text(document) + "\n"} | client_files(document)
 
 
 def as_text(node: Any, indent: str = "") -> str:

@@ -29,6 +29,7 @@ give a client generator, and lists the formats other than JSON under `x-alternat
 
 An error is `application/problem+json`, with a stable `code` and a `detail` that says what to change.
 """
+FILLS = "For rows that lack it: "
 _FILE = {"type": "string", "format": "binary"}
 
 
@@ -79,9 +80,7 @@ def table_request(
     }
     content |= {format.value: {"schema": _FILE} for format in Format if format not in content}
     fills = [
-        _parameter(
-            name, {key: value for key, value in column.schema.items() if key != "default"}, "For rows that lack it: "
-        )
+        _parameter(name, {key: value for key, value in column.schema.items() if key != "default"}, FILLS)
         for name, column in columns_of(row).items()
         if name not in options.model_fields
     ]

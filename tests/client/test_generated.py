@@ -10,6 +10,7 @@ import sys
 import pytest
 
 from app.api.openapi_document.references import followed, operations
+from tests.client.firms import HULL, HULLS_PD
 from tests.jobs.polling import finished
 
 # It wants other versions of httpx and typer than the service does, so `make test` gives it an environment of its own.
@@ -18,9 +19,6 @@ pytestmark = [
     pytest.mark.skipif(not GENERATOR, reason="openapi-python-client is not installed"),
     pytest.mark.filterwarnings("ignore::SyntaxWarning"),  # of its code before that is formatted
 ]
-
-HULL = {"equity": 3, "equity_vol": 0.8, "debt": 10, "rate": 0.05}  # Hull's textbook example
-HULLS_PD = pytest.approx(0.127, abs=5e-4)
 
 
 @pytest.fixture(scope="module")
