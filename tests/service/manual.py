@@ -111,6 +111,6 @@ def _agrees(shown, given):
     if isinstance(shown, Decimal):
         half_a_digit = Decimal(5).scaleb(shown.as_tuple().exponent - 1)
         return type(given) in (int, float, Decimal) and abs(Decimal(str(given)) - shown) <= half_a_digit
-    if isinstance(shown, str) and shown.endswith("..."):
-        return str(given).startswith(shown.removesuffix("...").rstrip())
+    if isinstance(shown, str) and shown.endswith(("...", "…")):
+        return str(given).startswith(shown.rstrip(".… "))
     return shown == given and type(shown) is type(given)

@@ -41,6 +41,7 @@ def test_the_routes_named_exist(page, routes):
     [
         ('{"pd": 0.127, "tiny": 9e-15, "ok": true, "gap": null, "...": "..."}', True),
         ('{"pd": 0.12697, "rows": [{"t": 5}], "why": "It ..."}', True),
+        ('{"why": "It …"}', True),
         ('{"pd": 0.12700}', False),
         ('{"pd": 0.126}', False),
         ('{"tiny": 8e-15}', False),
@@ -55,7 +56,7 @@ def test_the_routes_named_exist(page, routes):
 )
 def test_a_shown_answer_must_hold_to_its_last_digit(shown, is_true, tmp_path):
     page = tmp_path / "page.md"
-    page.write_text(f"```sh\ncurl a\n```\n\nIt gives:\n\n```json\n{shown}\n```\n")
+    page.write_text(f"```sh\ncurl a\n```\n\nIt gives:\n\n```json\n{shown}\n```\n", "utf-8")
     [(_, parsed)] = manual.calls(page)
     given = manual.last_answer('{"an": "earlier call"}' + json.dumps(ANSWER))
     assert (manual.differences(parsed, given) == []) == is_true
