@@ -12,7 +12,8 @@ export class Problem extends Error {
 
 /** The response to a call below /v1. A file is sent as it is, and any other body as JSON. */
 export async function request(path, { query = {}, body, method = body ? "POST" : "GET", accept, signal } = {}) {
-  const options = new URLSearchParams(Object.entries(query).filter(([, value]) => (value ?? null) !== null));
+  const given = Object.entries(query).filter(([, value]) => (value ?? null) !== null);
+  const options = new URLSearchParams(given.map(([name, v]) => [name, typeof v === "object" ? JSON.stringify(v) : v]));
   const isFile = body instanceof Blob;
   const headers = { Accept: accept ?? "application/json" };
   // A browser guesses a file's type from its name. The server does better from its content.
@@ -38,7 +39,7 @@ export async function call(path, options) {
 /** Runs an operation as a job, and gives the job once it is done. Aborting `signal` cancels it on the server. */
 export async function runJob(name, { query, body, signal, onProgress }) {
   // Not abortable: a job that has been accepted can be cancelled only by its id.
-  let job = await call(`jobs/${name}`, { query, body });
+  let job = await call(`jobs/${name}`, { query, body, method: "POST" });
   try {
     for (let pause = 50; job.status === "queued" || job.status === "running"; pause = Math.min(1.5 * pause, 500)) {
       signal.throwIfAborted();
@@ -52,6 +53,21 @@ export async function runJob(name, { query, body, signal, onProgress }) {
   }
   if (job.status !== "done") throw new Problem(job.error ?? { detail: "The job was cancelled." });
   return job;
+}
+
+export function firmPath(firm_id) {
+  return `firms/${encodeURIComponent(firm_id)}`;
+}
+
+/** Turns a call's errors to the form's own fields, where `names` gives those other names than the API's. */
+export function withFields(names, promise) {
+  return promise.catch((error) => {
+    for (const fault of error.errors?.filter(({ field }) => Object.hasOwn(names, field)) ?? []) {
+      fault.message = fault.message.replace(fault.field, names[fault.field]);
+      fault.field = names[fault.field];
+    }
+    throw error;
+  });
 }
 
 export async function exampleFile(name) {
@@ -69,6 +85,9 @@ async function problemOf(response) {
   const answer = await response.json().catch(() => null);
   if (response.status === 401) {
     return new Problem({ code: answer?.code, detail: "This server needs an API key. Try again to enter one." });
+  }
+  if (answer?.code === "read_only_key") {
+    return new Problem({ code: answer.code, detail: "This API key can read the store, but cannot change it." });
   }
   return new Problem(answer?.code ? answer : { detail: `The server answered with status ${response.status}.` });
 }

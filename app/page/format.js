@@ -42,6 +42,16 @@ export const money = orDash((value) => {
   return decimals(value, size >= 1000 ? 0 : size >= 100 ? 1 : 2);
 });
 
+/** A number as one would type it in a field. */
+export function typed(value) {
+  const digits = Math.abs(value) >= 1000 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 4 };
+  return value.toLocaleString("en-US", digits);
+}
+
+/** `signed(bp)` is `bp` with a plus before a gain. */
+export const signed = (format) => (value) => (value > 0 ? `+${format(value)}` : format(value));
+export const notches = orDash((value) => (Math.abs(value) < 0.05 ? "0.0" : signed((n) => decimals(n, 1))(value)));
+
 export function counted(amount, noun) {
   return `${count(amount)} ${noun}${amount === 1 ? "" : "s"}`;
 }

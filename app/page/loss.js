@@ -1,74 +1,96 @@
-// A portfolio's default loss: its figures, its distribution, and who contributes most to it.
+// A portfolio's default loss, before and after a stress: its figures, its distribution, and who contributes most.
 
-import { chart, COLOURS, PERCENT } from "./chart.js";
+import { chart, COLOURS, line, PERCENT } from "./chart.js";
+import { el } from "./dom.js";
 import * as f from "./format.js";
-import { card, figures, halves, note } from "./parts.js";
+import { card, figures, grid, halves, note } from "./parts.js";
+import { HOW_SHOCKED } from "./stress.js";
 
-export function lossResults(loss, horizon) {
-  return [lossFigures(loss, horizon), halves(lossChart(loss), issuerChart(loss))];
-}
-
-function lossFigures(loss, horizon) {
-  const level = `${f.plain(100 * loss.confidence)}%`;
-  const share = (amount) => (loss.exposure ? `${f.finePercent(amount / loss.exposure)} of exposure` : "");
-  const simulated = (name) => [f.money(loss[name]), `± ${f.money(loss[`${name}_error`])} · ${share(loss[name])}`];
-  return figures(
-    ["Exposure", f.money(loss.exposure), `${f.counted(loss.issuers, "issuer")}, ${horizon}`],
-    ["Expected loss", f.money(loss.expected_loss), share(loss.expected_loss)],
-    [`Value at risk, ${level}`, ...simulated("value_at_risk")],
-    [`Expected shortfall, ${level}`, ...simulated("expected_shortfall")],
-  );
-}
-
-function lossChart({ histogram: { edges, probabilities }, ...loss }) {
-  if (edges[0] === edges.at(-1)) return card("Loss distribution", note(`Every scenario loses ${f.money(edges[0])}.`));
-  const bins = probabilities.map((chance, index) => ({ chance, from: edges[index], to: edges[index + 1] }));
-  // The last bin may take the whole far tail. Drawn to scale, it would dwarf the rest.
-  const span = ({ from, to }) => to - from;
-  const tail = span(bins.at(-1)) > 1.01 * span(bins[0]) && bins.pop();
-  const bars = {
-    type: "bar",
-    name: "Loss",
-    x: bins.map(({ from, to }) => (from + to) / 2),
-    y: bins.map(({ chance }) => chance),
-    width: bins.map((bin) => 0.9 * span(bin)),
-    marker: { color: bins.map(({ to }) => (to > loss.value_at_risk ? COLOURS.orange : COLOURS.pale)) },
-    hovertext: bins.map(({ chance, from, to }) => `${f.money(from)} to ${f.money(to)}: ${f.probability(chance)}`),
-    hoverinfo: "text",
-  };
-  const marks = [
-    [loss.expected_loss, "Expected"],
-    [loss.value_at_risk, "Value at risk"],
-    [loss.expected_shortfall, "Shortfall"],
+/** `after` is the loss under the stress that `shocks` describes, if there is one. */
+export function lossResults(before, after, horizon, shocks) {
+  const cases = [["Before", before, COLOURS.blue], after && ["After", after, COLOURS.orange]].filter(Boolean);
+  const level = `${f.plain(100 * before.confidence)}%`;
+  const measures = [
+    ["Expected loss", "expected_loss"],
+    [`Value at risk, ${level}`, "value_at_risk"],
+    [`Expected shortfall, ${level}`, "expected_shortfall"],
   ];
-  const y = { ...PERCENT, title: "Probability, log scale", type: "log", dtick: 1 };
-  const measure = loss.measure === "physical" ? "Physical" : "Risk-neutral";
-  const beyond = tail && ` Not drawn: ${f.probability(tail.chance)} past ${f.money(tail.from)}.`;
-  const remark = note(`${measure}; ${f.count(loss.scenarios)} scenarios, seed ${loss.seed}.`, beyond);
-  return chart("Loss distribution", [bars], { x: { title: "Loss" }, y, marks, hovermode: "x" }, remark);
+  return [
+    lossFigures(before, measures, horizon),
+    after && comparison(before, after, measures, shocks),
+    halves(lossChart(cases), issuerChart(cases)),
+  ];
 }
 
-function issuerChart({ contributions, expected_shortfall: whole }) {
+function lossFigures(loss, measures, horizon) {
+  const figure = ([label, name]) => {
+    const error = `${name}_error` in loss && `± ${f.money(loss[`${name}_error`])}`;
+    const share = loss.exposure && `${f.finePercent(loss[name] / loss.exposure)} of exposure`;
+    return [label, f.money(loss[name]), [error, share].filter(Boolean).join(" · ")];
+  };
+  const exposure = ["Exposure", f.money(loss.exposure), `${f.counted(loss.issuers, "issuer")}, ${horizon}`];
+  return figures(exposure, ...measures.map(figure));
+}
+
+function comparison(before, after, measures, shocks) {
+  const rows = measures.map(([label, name]) => {
+    const change = before[name] ? f.signed(f.percent)(after[name] / before[name] - 1) : "–";
+    return [label, f.money(before[name]), el("b", f.money(after[name])), change];
+  });
+  const table = grid("Loss before and after", ["", "Before", "After", "Change"], rows);
+  return card(`The loss after a stress: ${shocks}`, table, note(`These are losses from defaults only. ${HOW_SHOCKED}`));
+}
+
+/** As the chance of passing each loss, which can be compared between two sets of bins. */
+function lossChart(cases) {
+  const [[, before]] = cases;
+  const isCertain = ([, { histogram }]) => histogram.edges[0] === histogram.edges.at(-2);
+  if (cases.every(isCertain))
+    return card("Loss distribution", note(`All or nearly all scenarios lose ${f.money(before.value_at_risk)}.`));
+  const traces = cases.map(
+    ([
+      name,
+      {
+        histogram: { edges, probabilities },
+      },
+      colour,
+    ]) => {
+      const above = (index) => probabilities.slice(index).reduce((sum, chance) => sum + chance, 0);
+      const points = probabilities.map((_, index) => ({ loss: edges[index], chance: above(index) }));
+      return line(cases.length > 1 ? name : "Loss", points, "loss", "chance", colour);
+    },
+  );
+  const marks = cases.map(([name, loss]) => [
+    loss.value_at_risk,
+    cases.length > 1 ? `VaR ${name.toLowerCase()}` : "VaR",
+  ]);
+  const y = { ...PERCENT, title: "Chance of at least this loss", type: "log", dtick: 1 };
+  const measure = before.measure === "physical" ? "Physical" : "Risk-neutral";
+  const remark = note(`${measure}; ${f.count(before.scenarios)} scenarios, seed ${before.seed}.`);
+  return chart("Loss distribution", traces, { x: { title: "Loss", hoverformat: ",.4~r" }, y, marks }, remark);
+}
+
+/** The issuers are those that lead in the last case. */
+function issuerChart(cases) {
+  const [, { contributions, expected_shortfall: whole }] = cases.at(-1);
   const names = contributions.map(({ name, firm_id, row }) => name ?? firm_id ?? `Row ${row}`);
-  const parts = contributions.map((issuer) => issuer.expected_shortfall);
   // By rank, since two issuers may share a name.
   const ranks = [...names.keys()];
-  const bars = {
-    type: "bar",
-    orientation: "h",
-    name: "Expected shortfall",
-    x: parts,
-    y: ranks,
-    marker: { color: COLOURS.blue },
-    hovertext: names.map((name, rank) => `${shortened(name, 60)}: ${f.money(parts[rank])}`),
-    hoverinfo: "text",
-  };
-  const x = { title: "Mean loss in the portfolio's tail", showgrid: true, rangemode: "tozero" };
+  const traces = cases.map(([name, loss, color]) => {
+    const byRow = new Map(loss.contributions.map((issuer) => [issuer.row, issuer.expected_shortfall]));
+    const x = contributions.map(({ row }) => byRow.get(row));
+    const hovertext = names.map((issuer, rank) => `${shortened(issuer, 60)}: ${f.money(x[rank])}`);
+    return { type: "bar", orientation: "h", name, x, y: ranks, marker: { color }, hovertext, hoverinfo: "text" };
+  });
+  const x = { title: "Mean loss in the tail", showgrid: true, rangemode: "tozero" };
   const ticktext = names.map((name) => shortened(name, 24));
   const y = { tickvals: ranks, ticktext, autorange: "reversed", showgrid: false };
-  const share = whole ? f.percent(parts.reduce((sum, part) => sum + part, 0) / whole) : "all";
-  const remark = note(`These make up ${share} of the expected shortfall.`);
-  return chart("Largest contributions to expected shortfall", [bars], { x, y, hovermode: "y", bargap: 0.35 }, remark);
+  const share = whole ? f.percent(traces.at(-1).x.reduce((sum, part) => sum + part, 0) / whole) : "all";
+  const remark = note(
+    `These make up ${share} of the expected shortfall${cases.length > 1 ? " after the stress" : ""}.`,
+  );
+  const layout = { x, y, hovermode: "closest", bargap: 0.3 };
+  return chart("Largest contributions to expected shortfall", traces, layout, remark);
 }
 
 function shortened(text, length) {

@@ -1,35 +1,59 @@
-// Shows the view that the address names. A view is built, and runs its example, when it is first opened.
+// Shows the view that the address names. A view is built when it is first opened.
 
+import { addressOf, handOver, readAddress } from "./address.js";
 import { bondView } from "./views/bond.js";
+import { cdsView } from "./views/cds.js";
 import { firmView } from "./views/firm.js";
 import { historyView } from "./views/history.js";
 import { optionsView } from "./views/options.js";
 import { portfolioView } from "./views/portfolio.js";
+import { watchlistView } from "./views/watchlist.js";
 
+const HOME = "watchlist";
 const VIEWS = new Map([
-  ["#firm", firmView],
-  ["#portfolio", portfolioView],
-  ["#history", historyView],
-  ["#options", optionsView],
-  ["#bond", bondView],
+  [HOME, watchlistView],
+  ["firm", firmView],
+  ["portfolio", portfolioView],
+  ["bond", bondView],
+  ["cds", cdsView],
+  ["options", optionsView],
+  ["history", historyView],
 ]);
 const opened = new Map();
+let current = null;
 
-function show() {
-  const current = VIEWS.has(location.hash) ? location.hash : "#firm";
-  if (!opened.has(current)) {
-    opened.set(current, document.querySelector("main").appendChild(VIEWS.get(current)()));
+function show(name) {
+  if (!opened.has(name)) {
+    opened.set(name, VIEWS.get(name)());
+    document.querySelector("main").append(opened.get(name).node);
   }
-  for (const [hash, node] of opened) node.hidden = hash !== current;
+  const hadFocus = opened.get(current)?.node.contains(document.activeElement);
+  for (const [other, view] of opened) view.node.hidden = other !== name;
+  // The link that led here is now hidden, and the keyboard would start again from the top.
+  if (hadFocus && name !== current) opened.get(name).node.querySelector("h1").focus();
+  current = name;
   for (const link of document.querySelectorAll("nav a")) {
-    link.ariaCurrent = link.hash === current ? "page" : null;
-    if (link.hash === current) document.title = `${link.textContent} · Obligor`;
+    link.ariaCurrent = link.hash === addressOf(name) ? "page" : null;
+    if (link.ariaCurrent) document.title = `${link.textContent} · Obligor`;
   }
+  return opened.get(name);
 }
 
-addEventListener("hashchange", show);
-// A file that misses its target would otherwise replace the page.
-for (const type of ["dragover", "drop"]) {
-  addEventListener(type, (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
+function follow() {
+  const { view, wanted } = readAddress();
+  show(VIEWS.has(view) ? view : HOME).open(wanted);
 }
-show();
+
+addEventListener("hashchange", follow);
+addEventListener("handover", ({ detail: { view, files, why } }) => {
+  if (view !== current) history.pushState(null, "", addressOf(view));
+  show(view).take(files, why);
+});
+// A file may be dropped anywhere. A view that takes none passes it to the watchlist.
+addEventListener("dragover", (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
+addEventListener("drop", (event) => {
+  if (event.defaultPrevented || !event.dataTransfer.files.length) return;
+  event.preventDefault();
+  handOver(opened.get(current).form.field("file") ? current : HOME, [...event.dataTransfer.files]);
+});
+follow();

@@ -10,6 +10,15 @@ export function halves(...cards) {
   return el("div.halves", cards);
 }
 
+export function thirds(...cards) {
+  return el("div.thirds", cards);
+}
+
+/** The start of a lesser part of the results. */
+export function section(title, ...lead) {
+  return el("div.section", el("h2", title), el("p.lead", lead));
+}
+
 export function note(...content) {
   return el("p.hint", content);
 }
@@ -17,12 +26,15 @@ export function note(...content) {
 /** Headline figures, each as [label, value, remark]. */
 export function figures(...entries) {
   const figure = ([label, value, remark]) => el("div", el("dt", label), el("dd", el("b", value), el("small", remark)));
-  return el("dl.figures", entries.map(figure));
+  return el("dl.figures", entries.filter(Boolean).map(figure));
 }
 
 /** A small table whose first column names its rows. */
 export function grid(label, headers, rows) {
-  const head = el("tr", headers.map((header) => el("th", { scope: "col" }, header)));
+  const head = el(
+    "tr",
+    headers.map((header) => el("th", { scope: "col" }, header)),
+  );
   const cell = (content) => el("td", content);
   const body = rows.map(([name, ...cells]) => el("tr", el("th", { scope: "row" }, name), cells.map(cell)));
   return scrolling(label, el("table.grid", el("thead", head), el("tbody", body)));

@@ -1,10 +1,12 @@
-// A portfolio's rows as a table to sort, search and page through. The rows themselves stay in a worker.
+// Rows as a table to sort, search and page through. The rows themselves stay in a worker.
 
+import { request } from "./api.js";
 import { button, el, fill } from "./dom.js";
 import * as f from "./format.js";
 import { scrolling } from "./parts.js";
 
 const PAGE_ROWS = 25;
+const DOWNLOADS = { csv: "text/csv", xlsx: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet" };
 
 export class RowStore {
   #worker = new Worker(new URL("rows-worker.js", import.meta.url));
@@ -26,23 +28,23 @@ export class RowStore {
 }
 
 /**
- * `own` are the user's columns and `outputs` the model's, each as {name, label, format, isNumber}. A failed row has
- * its reason in place of the outputs.
+ * A column is {label, sort, show(row, number), isNumber, isMinor}: `sort` names the field that orders it, and a minor
+ * column is left out on a phone. `remark(row)` is a line below a row, and `tone(row)` the class of both. `filters` are
+ * the worker's, as [name, label]. `order` says how a filter sorts the rows when it is chosen.
  */
-export async function rowTable(store, { own, outputs, failed, warned, tools }) {
-  const searched = [...own.map(({ name }) => name), "message"];
+export async function rowTable(store, { label, columns, remark, tone, searched, filters, order = {}, sectors, tools }) {
   const choice = { filter: "all", search: "", searched, sort: null, descending: false, offset: 0, size: PAGE_ROWS };
-  const columns = [{ name: null, label: "Row", isNumber: true }, ...own, ...outputs];
   const body = el("tbody");
   const position = el("span", { role: "status" });
   const turn = (step) => (event) => {
     if (event.target.ariaDisabled !== "true") show({ offset: choice.offset + step });
   };
   const [previous, next] = [button("Previous", turn(-PAGE_ROWS)), button("Next", turn(PAGE_ROWS))];
-  const headers = columns.map(({ name, label, isNumber }) => {
+  const headers = columns.map((column) => {
+    const { sort, isNumber } = column;
     // Figures are wanted largest first, and names in the alphabet's order.
-    const sort = () => show({ sort: name, descending: choice.sort === name ? !choice.descending : isNumber && !!name });
-    return el("th", { scope: "col", class: isNumber ? "number" : null }, button(label, sort));
+    const sortBy = () => show({ sort, descending: choice.sort === sort ? !choice.descending : isNumber && !!sort });
+    return el("th", { scope: "col", class: classOf(column) }, button(column.label, sortBy));
   });
   let latest = 0;
 
@@ -53,9 +55,12 @@ export async function rowTable(store, { own, outputs, failed, warned, tools }) {
     const { shown, total } = await store.ask("page", choice);
     if (asked !== latest) return;
     const { offset, sort, descending } = choice;
-    fill(body, shown.map((entry) => tableRows(entry, own, outputs)));
-    columns.forEach(({ name }, index) => {
-      headers[index].ariaSort = name === sort ? (descending ? "descending" : "ascending") : null;
+    fill(
+      body,
+      shown.map((entry) => tableRows(entry, columns, remark(entry.row), tone(entry.row))),
+    );
+    columns.forEach((column, index) => {
+      headers[index].ariaSort = column.sort === sort ? (descending ? "descending" : "ascending") : null;
     });
     const range = `${f.count(offset + 1)}–${f.count(offset + shown.length)} of ${f.count(total)}`;
     position.textContent = total ? range : "No rows match";
@@ -66,32 +71,57 @@ export async function rowTable(store, { own, outputs, failed, warned, tools }) {
 
   const search = el("input", { type: "search", placeholder: "Search", "aria-label": "Search the rows" });
   search.addEventListener("input", () => show({ search: search.value }));
-  const filter = el(
-    "select",
-    { "aria-label": "Rows to show", onchange: () => show({ filter: filter.value }) },
-    el("option", { value: "all" }, "All rows"),
-    el("option", { value: "failed" }, `Failed (${f.count(failed)})`),
-    el("option", { value: "warned" }, `With warnings (${f.count(warned)})`),
+  const list = (name, choices, choose) => {
+    const options = choices.map(([value, text]) => el("option", { value }, text));
+    return el("select", { "aria-label": name, onchange: ({ target }) => show(choose(target.value)) }, options);
+  };
+  const counts = await store.ask(
+    "count",
+    filters.map(([name]) => name),
   );
+  const counted = filters.map(([name, text]) => [name, `${text} (${f.count(counts[name])})`]);
+  const lists = [
+    list("Rows to show", counted, (filter) => ({ filter, ...order[filter] })),
+    sectors?.length > 1 &&
+      list("Sector", [["", "All sectors"], ...sectors.map((s) => [s, s])], (sector) => ({ sector })),
+  ];
   await show({});
   return [
-    el("div.toolbar", search, filter, el("span.spacer"), tools),
-    scrolling("Rows", el("table.rows", el("thead", el("tr", headers)), body)),
-    el("div.toolbar", position, el("span.spacer"), previous, next),
+    el("div.toolbar", search, lists),
+    scrolling(label, el("table.rows", el("thead", el("tr", headers)), body)),
+    el("div.toolbar", previous, next, position, el("span.spacer"), el("span.toolbar", tools)),
   ];
 }
 
-function tableRows({ number, row }, own, outputs) {
-  const cell = ({ name, format, isNumber }) => {
-    const text = format(row[name]);
-    return isNumber ? el("td.number", text) : el("td.own", { title: text }, text);
-  };
-  const start = [el("td.number", f.count(number)), own.map(cell)];
-  if (row.status !== "ok") {
-    const reason = el("td.reason", { colspan: outputs.length }, el("b", `${f.words(row.status)}: `), row.message);
-    return el("tr.failed", start, reason);
-  }
-  const figures = el("tr", { class: row.message && "warned" }, start, outputs.map(cell));
-  const remark = row.message && el("td.reason", { colspan: own.length + outputs.length }, row.message);
-  return [figures, remark && el("tr.remark", el("td"), remark)];
+function classOf({ isNumber, isMinor }) {
+  return `${isNumber ? "number" : "text"}${isMinor ? " minor" : ""}`;
+}
+
+function tableRows({ number, row }, columns, remark, tone) {
+  const cells = columns.map((column) => el("td", { class: classOf(column) }, column.show(row, number)));
+  if (!remark) return el("tr", { class: tone }, cells);
+  const below = el("tr.remark", { class: tone }, el("td.reason", { colspan: columns.length }, remark));
+  return [el("tr.remarked", { class: tone }, cells), below];
+}
+
+/** Buttons that save `path` as a file called `name`, and the place for their error. A link could not carry the key. */
+export function downloads(path, query, name) {
+  const fault = el("p.field-error", { role: "alert" });
+  const save =
+    (suffix) =>
+    async ({ target }) => {
+      if (target.ariaDisabled) return;
+      target.ariaDisabled = "true";
+      fault.textContent = "";
+      try {
+        const response = await request(path, { query, accept: DOWNLOADS[suffix] });
+        const href = URL.createObjectURL(await response.blob());
+        el("a", { href, download: `${name}.${suffix}` }).click();
+        setTimeout(() => URL.revokeObjectURL(href), 60_000);
+      } catch (error) {
+        fault.textContent = error.message;
+      }
+      target.ariaDisabled = null;
+    };
+  return { tools: [button("Download CSV", save("csv")), button("Download xlsx", save("xlsx"))], fault };
 }

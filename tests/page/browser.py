@@ -7,12 +7,17 @@ import app
 
 EXAMPLES = Path(app.__file__).parent / "page" / "examples"
 KEY = "a-key-for-tests"
+PREFIX = "/credit"
 PATIENCE_MS = 600_000  # a first call compiles its kernels
 
 
 def figure_of(text):
     """The number that a text such as `1,250 bp` shows."""
     return float(re.search(r"-?[\d.]+", text.replace(",", "").replace("−", "-"))[0])
+
+
+def percent_of(text):
+    return figure_of(text) / 100
 
 
 class Tab:
@@ -32,12 +37,34 @@ class Tab:
 
     def open(self, name, *, wait=True):
         self.page.goto(f"{self.url}/#{name}")
+        self.arrive(name.partition("?")[0], wait=wait)
+
+    def arrive(self, name, *, wait=True):
         self.view = self.page.locator(f"[data-view={name}]")
+        self.view.wait_for()
         if wait:
             self.settle()
 
+    def follow(self, link, name):
+        self.view.get_by_role("link", name=link).click()
+        self.arrive(name)
+
+    def unfold(self, summary):
+        self.view.locator("summary", has_text=summary).click()
+
+    def answer(self, values, action="Continue"):
+        """Answers the question about a file."""
+        question = self.view.locator(".question")
+        for label, text in values.items():
+            field = question.get_by_label(label, exact=True)
+            (field.select_option if field.evaluate("node => node.matches('select')") else field.fill)(text)
+        self.press(action)
+
+    def output(self):
+        return self.view.locator(".output").inner_text()
+
     def settle(self):
-        self.view.locator(".results[aria-busy=false]").wait_for(timeout=PATIENCE_MS)
+        self.view.locator(".results[aria-busy=false]").wait_for(state="attached", timeout=PATIENCE_MS)
 
     def field(self, label):
         return self.view.get_by_label(label, exact=True)
@@ -49,7 +76,7 @@ class Tab:
     def submit(self, values):
         for label, text in values.items():
             self.field(label).fill(text)
-        self.view.locator("button.primary").click()
+        self.view.locator("[type=submit]").click()
         self.settle()
 
     def choose(self, label, value):
@@ -79,6 +106,10 @@ class Tab:
     def table(self, label):
         rows = self.view.get_by_role("table", name=label, exact=True).locator("tbody tr")
         return rows.evaluate_all("rows => rows.map(row => [...row.cells].map(cell => cell.textContent))")
+
+    def rows(self, label):
+        """A table's cells by the first of their row."""
+        return {name: cells for name, *cells in self.table(label)}
 
     def chart(self, title):
         node = self.view.get_by_role("img", name=f"Chart: {title}")

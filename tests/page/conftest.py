@@ -3,6 +3,7 @@ import socket
 import threading
 import time
 from contextlib import contextmanager
+from urllib.parse import quote
 
 import httpx
 import pytest
@@ -11,7 +12,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from app.api.application import create_app
 from app.settings import Settings
-from tests.page.browser import KEY, PATIENCE_MS, Tab
+from tests.page.browser import KEY, PATIENCE_MS, PREFIX, Tab
 
 FLAGS = [
     "--disable-gpu",
@@ -48,14 +49,23 @@ def url(tmp_path_factory):
 
 @pytest.fixture(scope="package")
 def guarded_url(tmp_path_factory):
-    with serving(data_dir=tmp_path_factory.mktemp("guarded"), api_keys=KEY) as url:
-        yield url
+    """Wants a key, and stands below a path prefix."""
+    with serving(data_dir=tmp_path_factory.mktemp("guarded"), api_keys=KEY, root_path=PREFIX) as url:
+        yield url + PREFIX
 
 
 @pytest.fixture(scope="package")
 def api(url):
     with httpx.Client(base_url=f"{url}/v1/", trust_env=False, timeout=PATIENCE_MS / 1000) as client:
         yield client
+
+
+@pytest.fixture
+def store(api):
+    """The API, with no firm stored."""
+    for firm in api.get("firms").json()["firms"]:
+        api.delete(f"firms/{quote(firm['firm_id'], safe='')}").raise_for_status()
+    return api
 
 
 # Not for the whole session: playwright keeps an event loop running, which other tests' asyncio.run would refuse.

@@ -9,17 +9,12 @@ TABLE = (EXAMPLES / "history.csv").read_text()
 
 def test_a_stored_firm_shows_what_the_example_does_without_the_store(tab, api):
     firm_id = "<b>A/B</b> #1?"
-    before = api.get("firms").json()["total"]
+    api.post("observations", content=TABLE.replace("INVENTED", firm_id)).raise_for_status()
     tab.open("history")
     example = tab.traces("Volatility"), tab.traces("Default probability"), tab.table("Test")
     verdicts = tab.view.locator(".verdicts dd")
     expect(verdicts).to_have_text(["Reverts to a level", "No evidence of reversion"])
 
-    tab.view.get_by_text("Add to the store").click()
-    tab.drop(TABLE.replace("INVENTED", firm_id))
-    assert api.get("firms").json()["total"] == before
-    tab.press("Store observations")
-    assert "180 added" in tab.notices("note")
     tab.choose("Firm", firm_id)
     expect(tab.view.locator(".offer")).to_contain_text(f"{firm_id} has 180 dates with no up-to-date result")
     assert api.get(f"firms/{quote(firm_id, safe='')}/calibrations").json()["calibrations"] == []
@@ -49,22 +44,3 @@ def test_stale_results_are_not_drawn_and_are_renewed_with_their_settings(tab, ap
     assert (history[-1]["status"], history[-1]["maturity"]) == ("ok", 3)
     drawn = tab.traces("Default probability within 3 years")["Physical"][1]
     assert drawn == [row["pd_physical"] for row in history[24:]]
-
-
-def test_the_date_order_can_be_chosen(tab, api):
-    tab.open("history")
-    tab.view.get_by_text("Add to the store").click()
-    tab.choose("Date order", "mdy")
-    tab.drop("firm_id,date,equity\nORDERED,03/04/2020,5\n")
-    tab.press("Store observations")
-    assert api.get("firms/ORDERED/observations").json()[0]["date"] == "2020-03-04"
-
-
-def test_a_bad_upload_names_its_rows(tab):
-    tab.open("history")
-    tab.view.get_by_text("Add to the store").click()
-    tab.press("Store observations")
-    assert "Choose a file" in tab.error_of("Observations file")
-    tab.drop("firm_id,date,equity\nBAD,2025-01-31,5\nBAD,soon,5\n")
-    tab.press("Store observations")
-    assert tab.error_of("Observations file").startswith("Row 2: ")

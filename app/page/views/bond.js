@@ -1,123 +1,90 @@
-// A bond under the empirical credit risk model: its betas, and where its spread may go.
+// A bond from its price: its spread, whether that is cheap for its issuer, and how it may move.
 
 import { call } from "../api.js";
-import { BP, chart, COLOURS, dots, line } from "../chart.js";
+import { bondOutlook, OUTLOOK_FIELDS } from "../bond-outlook.js";
+import { issuerScore, verdict, warnOfMixture } from "../fair-value.js";
+import { oneOf, RATE, RECOVERY, today, valuesOf } from "../fields.js";
 import * as f from "../format.js";
-import { card, figures, grid, halves, note } from "../parts.js";
+import { Issuer } from "../issuer.js";
+import { figures } from "../parts.js";
+import { ratingFigure } from "../score.js";
 import { View } from "../view.js";
 
-const CURVE_POINTS = 100;
-const EQUITY_MOVES = [-0.5, -0.3, -0.1, 0.1, 0.3, 0.5, 1];
-const PERCENTILES = ["01", "05", "25", "50", "75", "95", "99"];
+const WORDS = ["Cheap for its risk", "Near fair", "Rich for its risk"];
+const FREQUENCIES = Object.entries({ 1: "Yearly", 2: "Half-yearly", 4: "Quarterly", 12: "Monthly" });
+const DAY_COUNTS = ["30/360", "act/act"].map((name) => [name, name]);
+const YEAR_MS = 365 * 864e5;
 
-const GROUPS = [
-  {
-    legend: "The bond",
-    fields: [
-      { name: "oas_bp", label: "Option-adjusted spread", unit: "bp", value: "450", required: true },
-      { name: "duration", label: "Duration", unit: "years", value: "5", required: true },
-    ],
-  },
-  {
-    legend: "Its issuer's equity",
-    fields: [
-      { name: "equity_vol", label: "Equity volatility", unit: "%", value: "50", required: true, doubtBelow: 2 },
-      { name: "equity_drift", label: "Equity drift", unit: "%", placeholder: "0" },
-    ],
-  },
-  {
-    legend: "Outlook",
-    fields: [
-      { name: "horizon", label: "Horizon", unit: "years", value: "1", placeholder: "1" },
-      { name: "thresholds_bp", label: "Spread to watch", unit: "bp", value: "800" },
-    ],
-  },
+const [QUOTED_AS, ...QUOTES] = oneOf("quoted_as", "Quoted as", [
+  { name: "price", label: "Clean price", value: "85.25" },
+  { name: "yield", label: "Yield", unit: "%", doubtBelow: 0.2 },
+  { name: "z_spread_bp", label: "Z-spread", unit: "bp" },
+]);
+const TERMS = [
+  { name: "coupon", label: "Coupon", unit: "%", value: "7.25", required: true, doubtBelow: 0.12 },
+  { name: "maturity_date", label: "Maturity date", kind: "date", value: today(60), required: true },
+  { name: "settlement_date", label: "Settlement date", kind: "date", value: today(), required: true },
+  { ...RATE, value: "4", required: true, hint: "The government's to that maturity, continuously compounded." },
+];
+const MORE_TERMS = [
+  { name: "coupon_frequency", label: "Coupons", kind: "select", choices: FREQUENCIES, value: "2", parse: Number },
+  { name: "day_count", label: "Day count", kind: "select", choices: DAY_COUNTS, value: "30/360" },
+  { name: "issue_date", label: "Issue date", kind: "date" },
+  { name: "call_date", label: "Call date", kind: "date" },
+  { name: "call_price", label: "Call price" },
 ];
 
 export function bondView() {
-  const lead = "How a bond moves with government bonds and with its issuer's equity, from its spread alone.";
-  const view = new View({ id: "bond", title: "A bond", lead, groups: GROUPS, calculate });
-  view.run();
-  return view.node;
-}
-
-async function calculate({ thresholds_bp: watched, ...inputs }, run) {
-  const { oas_bp, duration } = inputs;
-  const post = (path, body, query) => call(`ecr/${path}`, { body, query, signal: run.signal });
-  const thresholds_bp = watched === undefined ? [] : [watched];
-  const outlook = await post("spread-distribution", { ...inputs, thresholds_bp });
-  const widest = Math.max(1500, 1.25 * oas_bp);
-  const spreads = Array.from({ length: CURVE_POINTS + 1 }, (_, step) => ({ oas_bp: (widest * step) / CURVE_POINTS }));
-  const moves = EQUITY_MOVES.map((equity_return) => ({ equity_return }));
-  const [betas, curves, shocks] = await Promise.all([
-    post("betas", { oas_bp, duration }),
-    post("betas/batch", spreads, { duration }),
-    post("spread-shock/batch", moves, { oas_bp, duration }),
-  ]);
-  run.warn([...betas.warnings, ...outlook.warnings]);
-  run.warn(shocks.filter(({ status }) => status !== "ok"), "If the equity moves");
-  const horizon = f.years(outlook.inputs.horizon);
-  return [
-    figures(
-      ["Rate beta", f.beta(betas.beta_rate), "to a matching government bond"],
-      ["Equity beta", f.beta(betas.beta_equity), "to the issuer's shares"],
-      ["Mean spread", f.bp(outlook.mean_bp), `in ${horizon}`],
-      ...outlook.thresholds.map((chance) => [
-        `Chance of ending above ${f.bp(chance.threshold_bp)}`,
-        f.probability(chance.probability_above),
-        `${f.probability(chance.probability_touch)} of touching it`,
-      ]),
-    ),
-    halves(betaChart(curves, oas_bp, betas), densityChart(outlook, oas_bp, horizon)),
-    halves(shockTable(shocks), percentileTable(outlook, oas_bp, horizon)),
-  ];
-}
-
-function betaChart(curves, oas_bp, { beta_rate, beta_equity }) {
-  const traces = [
-    line("Rate beta", curves, "oas_bp", "beta_rate", COLOURS.blue),
-    line("Equity beta", curves, "oas_bp", "beta_equity", COLOURS.orange),
-    dots("This bond", [oas_bp, oas_bp], [beta_rate, beta_equity], COLOURS.ink),
-  ];
-  const axes = { x: { ...BP, title: "Option-adjusted spread" }, y: { hoverformat: ".3f", rangemode: "tozero" } };
-  return chart("Betas by spread", traces, axes, note("Fitted to published betas of returns from 1996 to 2002."));
-}
-
-function densityChart({ density, thresholds, p01_bp, p99_bp, probability_zero }, oas_bp, horizon) {
-  const title = `Spread distribution in ${horizon}`;
-  if (!density.some((point) => point.density_per_bp)) return card(title, note("These inputs leave one outcome."));
-  const curve = {
-    ...line("Density", density, "oas_bp", "density_per_bp", COLOURS.blue),
-    fill: "tozeroy",
-    fillcolor: `${COLOURS.pale}55`,
-    hovertext: density.map((point) => `${f.probability(point.probability_above)} above ${f.bp(point.oas_bp)}`),
-    hoverinfo: "text",
-  };
-  const [start, end] = [0.7 * Math.min(p01_bp, oas_bp), 1.15 * Math.max(p99_bp, oas_bp)];
-  const watched = thresholds.filter(({ threshold_bp }) => start < threshold_bp && threshold_bp < end);
-  const marks = [[oas_bp, "Today"], ...watched.map(({ threshold_bp }) => [threshold_bp, "Watched"])];
-  const x = { ...BP, title: "Option-adjusted spread", range: [start, end] };
-  const y = { title: "Probability density", showticklabels: false, showgrid: false, rangemode: "tozero" };
-  const atZero = probability_zero > 0 ? ` The chance of ending at zero is ${f.probability(probability_zero)}.` : "";
-  const remark = note(`Equity risk only: no default, rate moves or market-wide spread moves.${atZero}`);
-  return chart(title, [curve], { x, y, marks, hovermode: "x" }, remark);
-}
-
-const signed = (format, value) => (value > 0 ? `+${format(value)}` : format(value));
-
-function shockTable(shocks) {
-  const rows = shocks.map(({ equity_return, shocked_oas_bp, bond_return }) => [
-    signed(f.percent, equity_return),
-    f.bp(shocked_oas_bp),
-    signed(f.finePercent, bond_return),
-  ]);
-  return card("If the equity moves", grid("If the equity moves", ["Equity return", "Spread", "Bond return"], rows));
-}
-
-function percentileTable(outlook, oas_bp, horizon) {
-  const rows = PERCENTILES.map((level) => {
-    const spread = outlook[`p${level}_bp`];
-    return [`${Number(level)}%`, f.bp(spread), signed(f.bp, spread - oas_bp)];
+  const issuer = new Issuer({ label: "Issuer" });
+  const view = new View({
+    id: "bond",
+    title: "A bond",
+    lead: "Its spread from its price, and whether that is cheap for its issuer's risk.",
+    groups: [
+      { legend: "The bond", fields: [QUOTED_AS, ...QUOTES, ...TERMS] },
+      { legend: "More terms", folded: true, fields: [...MORE_TERMS, RECOVERY] },
+      { legend: "Its issuer", fields: [...issuer.choiceFields, ...issuer.figureFields], after: issuer.notes },
+      { legend: "Outlook", folded: true, fields: OUTLOOK_FIELDS },
+    ],
+    inputs: "Enter a bond",
+    calculate(values, run) {
+      const isInvented = [...QUOTES, ...TERMS.slice(0, 2)].every(({ name }) => view.form.field(name).isExample());
+      warnOfMixture(issuer, "bond", isInvented, run);
+      return calculate(issuer, values, run);
+    },
   });
-  return card(`Spread in ${horizon}`, grid("Percentiles", ["Percentile", "Spread", "Change"], rows));
+  issuer.attach(view);
+  return view;
+}
+
+async function calculate(issuer, values, run) {
+  const { settlement_date, rate, recovery, equity_vol } = values;
+  const terms = valuesOf([...TERMS, ...MORE_TERMS], values);
+  const price = (quote) => call("bonds/spread", { body: { ...terms, ...quote }, signal: run.signal });
+  const bond = await price(valuesOf(QUOTES, values));
+  run.warn(bond.warnings);
+  // The spread to maturity of a bond that is likely to be called is mostly the price of the call.
+  const isCalled = bond.worst_date !== values.maturity_date;
+  const market = bond.spread_to_worst_bp;
+  const years = (new Date(bond.worst_date) - new Date(settlement_date)) / YEAR_MS;
+  const moving = { oas_bp: market, duration: bond.spread_duration, equity_vol, ...valuesOf(OUTLOOK_FIELDS, values) };
+  const [score, outlook] = await Promise.all([
+    issuerScore(issuer, values, { rate, recovery, maturity: years }, settlement_date, run),
+    market >= 0 && run.attempt("Outlook", bondOutlook(moving, run)),
+  ]);
+  const fair = score?.fair_spread_bp;
+  const atFair = score && !values.call_date && (await run.attempt("Fair price", price({ z_spread_bp: fair })));
+  if (isCalled) run.tell("The spread and yield are to the call. The duration and the outlook are to maturity.");
+  const end = isCalled ? `to the call on ${bond.worst_date}` : "to maturity";
+  return [
+    verdict(issuer, score, { market, fair, years, words: WORDS }),
+    figures(
+      ["Market spread", f.bp(market), `z-spread ${end}`],
+      score && ["Fair bond spread", f.bp(fair), `gap ${f.signed(f.bp)(market - fair)}`],
+      ["Price", f.number(bond.price), atFair ? `${f.number(atFair.price)} at the fair spread` : "clean"],
+      ["Yield to worst", f.finePercent(bond.yield_to_worst), `duration ${f.number(bond.modified_duration)}`],
+      score && ratingFigure(score, issuer.loaded?.row.rating),
+    ),
+    outlook,
+  ];
 }

@@ -1,14 +1,19 @@
-// A stored firm over time. The example goes through routes that store nothing; only two labelled buttons write.
+// A stored firm over time under a structural model. The example goes through routes that store nothing.
 
-import { call, exampleFile, Problem } from "../api.js";
+import { link, remember } from "../address.js";
+import { call, exampleFile, firmPath } from "../api.js";
 import { chart, COLOURS, fromZero, line, PERCENT } from "../chart.js";
 import { button, el } from "../dom.js";
-import { READING } from "../form.js";
+import { RATE } from "../fields.js";
+import { FirmList } from "../firm-list.js";
 import * as f from "../format.js";
-import { card, figures, grid, halves, note, sideBySide } from "../parts.js";
+import { card, figures, grid, halves, note } from "../parts.js";
+import { reversion } from "../reversion.js";
+import { leverageFigure } from "../score.js";
+import { calibrateFirm, isWaiting } from "../store.js";
 import { View } from "../view.js";
+import { inPageWords } from "../wording.js";
 
-const LISTED_FIRMS = 200;
 const EXAMPLE = ["", "Invented example (not stored)"];
 const MODELS = new Map([
   ["merton", "Merton"],
@@ -27,91 +32,54 @@ const SERIES = [
   ["Asset volatility", "asset_vol", COLOURS.blue],
   ["Equity volatility", "equity_vol", COLOURS.orange],
 ];
-const STORED_ONLY = ["model", "from", "to", "every"];
+const SHOWN = [
+  { name: "model", label: "Model", kind: "select", choices: [...MODELS], value: "merton" },
+  { name: "from", label: "From", kind: "date" },
+  { name: "to", label: "To", kind: "date" },
+  { name: "every", label: "Test sample", kind: "select", choices: SAMPLING, value: "month" },
+  { ...RATE, hint: "Used in calibrating a firm that has none stored." },
+];
 
 export function historyView() {
-  const listed = note();
-  const store = button("Store observations", () => view.run(storeFile));
+  const list = new FirmList("Firm", [EXAMPLE]);
+  const adding = note("Add firms in ", link("Watchlist", "watchlist"), ".");
   const view = new View({
     id: "history",
     title: "A firm's history",
-    lead: "Volatility and default probability over time, and whether the volatility returns to a level.",
-    groups: groups(listed, store),
+    lead: "Volatility and a structural model's default probability over time, and whether the volatility reverts.",
+    groups: [
+      { legend: "Stored firms", fields: list.fields, after: [list.count, adding] },
+      { legend: "What to show", fields: SHOWN },
+    ],
     action: "Show",
+    inputs: "Choose a firm",
     calculate,
+    follow,
     isExample: ({ firm_id }) => !firm_id,
   });
-  const [search, choice, model] = ["q", "firm_id", "model"].map((name) => view.form.field(name));
-  let firms = [];
-  let listings = 0;
+  list.attach(view.form);
 
-  async function listFirms() {
-    const asked = ++listings;
-    const page = await call("firms", { query: { q: search.read(), limit: LISTED_FIRMS } });
-    if (asked !== listings) return;
-    // The firm on show stays in the list, whatever the search.
-    const shown = firms.filter(({ firm_id }) => firm_id === choice.read());
-    firms = [...shown, ...page.firms.filter(({ firm_id }) => firm_id !== shown[0]?.firm_id)];
-    choice.offer([EXAMPLE, ...firms.map(({ firm_id, name }) => [firm_id, name ? `${firm_id} · ${name}` : firm_id])]);
-    const more = page.total > LISTED_FIRMS ? ` Search for those past the first ${LISTED_FIRMS}.` : "";
-    listed.textContent = `${f.counted(page.total, "stored firm")}${search.read() ? " found" : ""}.${more}`;
+  function follow({ id, to }) {
+    if (!id) return false;
+    list.choose(id);
+    view.form.field("from").reset();
+    view.form.field("to").input.value = to ?? "";
+    return true;
   }
 
   async function calculate(values, run) {
-    for (const name of STORED_ONLY) view.form.field(name).input.disabled = !values.firm_id;
-    await run.attempt("Stored firms", listFirms());
+    for (const { name } of SHOWN) view.form.field(name).input.disabled = !values.firm_id;
+    remember("history", { id: values.firm_id, to: values.firm_id && values.to });
+    await run.attempt("Stored firms", list.refresh());
     return values.firm_id ? stored(values, run, view) : example(run);
   }
 
-  async function storeFile({ file, decimal, date_order, ...values }, run) {
-    if (!file) throw new Problem({ errors: [{ field: "file", message: "Choose a file of observations first." }] });
-    run.progress("Storing the observations");
-    const upload = { body: file, query: { decimal, date_order } };
-    const { added, extended, restated, unchanged, ...answer } = await call("observations", upload);
-    const dates = Object.entries({ added, extended, restated, unchanged }).map(([what, n]) => `${f.count(n)} ${what}`);
-    run.tell(`Stored ${f.counted(answer.firms, "firm")}. Dates: ${dates.join(", ")}. Choose one under Firm.`);
-    if (answer.ignored_columns.length) run.tell(`Columns not stored: ${answer.ignored_columns.join(", ")}.`);
-    run.warn(answer.warnings);
-    view.form.field("file").reset();
-    return calculate(values, run);
-  }
-
-  search.input.addEventListener("input", () => listFirms().catch((error) => (listed.textContent = error.message)));
-  choice.input.addEventListener("change", () => {
-    model.input.value = firms.find(({ firm_id }) => firm_id === choice.read())?.latest?.model ?? model.value;
+  list.choice.input.addEventListener("change", () => {
+    const last = list.chosen()?.latest?.model;
+    view.form.field("model").input.value = MODELS.has(last) ? last : "merton";
   });
   view.form.node.addEventListener("change", ({ target }) => target.matches("select") && view.run());
-  view.run();
-  return view.node;
-}
-
-function groups(listed, store) {
-  const hint = "A table with firm_id, date, equity, debt and rate.";
-  return [
-    {
-      legend: "Stored firms",
-      fields: [
-        { name: "q", label: "Search", kind: "text", wide: true, placeholder: "Id or name" },
-        { name: "firm_id", label: "Firm", kind: "select", wide: true, choices: [EXAMPLE] },
-      ],
-      after: listed,
-    },
-    {
-      legend: "What to show",
-      fields: [
-        { name: "model", label: "Model", kind: "select", choices: [...MODELS], value: "merton" },
-        { name: "from", label: "From", kind: "date" },
-        { name: "to", label: "To", kind: "date" },
-        { name: "every", label: "Test sample", kind: "select", choices: SAMPLING, value: "month" },
-      ],
-    },
-    {
-      legend: "Add to the store",
-      folded: true,
-      fields: [{ name: "file", label: "Observations file", kind: "file", hint }, ...READING],
-      after: store,
-    },
-  ];
+  return view;
 }
 
 async function example(run) {
@@ -122,12 +90,12 @@ async function example(run) {
     return call("series/mean-reversion", { body, signal });
   };
   const [asset_vol, equity_vol] = await Promise.all(SERIES.map(([, name]) => test(name)));
-  return results(rows, { asset_vol, equity_vol, warnings: [] }, run);
+  return results(rows, { asset_vol, equity_vol, warnings: [] }, run, MODELS.get("merton"));
 }
 
 async function stored({ firm_id, model, from, to, every }, run, view) {
   const { signal } = run;
-  const path = `firms/${encodeURIComponent(firm_id)}`;
+  const path = firmPath(firm_id);
   const rows = await call(`${path}/history`, { query: { model, from, to }, signal });
   if (!rows.length) return el("p.empty", `${firm_id} has no equity values${from || to ? " between these dates" : ""}.`);
   const [latest] = (await call(`${path}/calibrations`, { query: { model, limit: 1 }, signal })).calibrations;
@@ -135,21 +103,36 @@ async function stored({ firm_id, model, from, to, every }, run, view) {
 
   async function calibrate(values, next) {
     next.progress("Calibrating");
-    // The last calibration's settings hold, or this one would quietly replace them with the defaults.
-    await call(`${path}/calibrations`, { method: "POST", query: { ...latest?.settings, model } });
+    await calibrateFirm(firm_id, model, values.rate === undefined ? {} : { rate: values.rate });
     return view.calculate(values, next);
   }
 
-  const waiting = rows.filter(({ status }) => status === "stale" || status === "not_calibrated").length;
-  const why = `${firm_id} has ${f.counted(waiting, "date")} with no up-to-date result under ${MODELS.get(model)}.`;
-  const offer = waiting > 0 && el("div.offer", why, button("Calibrate and store", () => view.run(calibrate)));
+  const waiting = rows.filter(isWaiting).length;
+  const lacksRate = rows.at(-1).rate === null;
+  let why = `${firm_id} has ${f.counted(waiting, "date")} with no up-to-date result under ${MODELS.get(model)}.`;
+  if (lacksRate) why = `${firm_id} has no riskless rate stored. Enter one, and calibrate it.`;
+  const action = button("Calibrate and store", () => view.run(calibrate));
+  const offer = (waiting > 0 || lacksRate) && el("div.offer", why, action);
   if (waiting === rows.length) return offer;
-  if (!rows.some(({ status }) => status === "ok")) return [offer, gaps(rows)];
-  const testing = call(`${path}/mean-reversion`, { query: { model, from, to, every }, signal });
-  return [offer, results(rows, await run.attempt("Mean reversion", testing), run)];
+  const last = rows.findLast(({ status }) => status === "ok");
+  if (!last) return [offer, gaps(rows)];
+  const [tests, [score]] = await Promise.all([
+    run.attempt("Mean reversion", call(`${path}/mean-reversion`, { query: { model, from, to, every }, signal })),
+    call(`${path}/history`, { query: { model: "score", from: last.date, to: last.date }, signal }),
+  ]);
+  return [offer, results(rows, tests, run, MODELS.get(model), besideScore(firm_id, last, score))];
 }
 
-function results(rows, tests, run) {
+/** Why this view's probability is not the one that Firm and the watchlist lead with. */
+function besideScore(firm_id, { date, debt }, score) {
+  const there = link("Firm", "firm", { id: firm_id, date });
+  const figure = score?.status === "ok" && `, ${f.probability(score.pd_physical)} within ${f.years(score.horizon)},`;
+  const counted = score?.debt > debt && " Here half of long-term debt counts, and there all of it.";
+  const why = " is fitted to real defaults, and this model is not. For the level of risk, take the score.";
+  return el("p.notice", el("span", "The score in ", there, figure, why, counted));
+}
+
+function results(rows, tests, run, model, explanation) {
   // A stale row still carries its old outputs, which must not be drawn as if they were current.
   const drawn = rows
     .slice(rows.findIndex(({ status }) => status === "ok"))
@@ -168,56 +151,35 @@ function results(rows, tests, run) {
     trace("Risk-neutral", "pd_risk_neutral", COLOURS.ink, { dash: "dot", width: 1 }),
   ];
   return [
-    figures(
-      ...SERIES.map(([label, name]) => [label, f.percent(last[name]), `on ${last.date}`]),
-      ["Leverage", f.percent(last.leverage ?? last.debt / last.asset_value), "debt over assets"],
-      ["Default probability", f.probability(last.pd_physical), `physical, within ${horizon}`],
-    ),
+    figures(...SERIES.map(([label, name]) => [label, f.percent(last[name]), `on ${last.date}`]), leverageFigure(last), [
+      "Model's default probability",
+      f.probability(last.pd_physical),
+      `${model}; physical, within ${horizon}`,
+    ]),
+    explanation,
     halves(
-      chart("Volatility", SERIES.map((series) => trace(...series)), { x, y }),
+      chart(
+        "Volatility",
+        SERIES.map((series) => trace(...series)),
+        { x, y },
+      ),
       chart(`Default probability within ${horizon}`, probabilities, { x, y }),
     ),
-    tests && reversion(tests, run),
+    tests && reversion(SERIES, tests, run),
     gaps(rows),
   ];
 }
 
-function verdict(test) {
-  if (!test) return "Not tested";
-  if (test.p_value <= 0.05) return "Reverts to a level";
-  return test.p_value <= 0.1 ? "Weak evidence of reversion" : "No evidence of reversion";
-}
-
-function reversion(tests, run) {
-  run.warn(tests.warnings, "Mean reversion");
-  const tested = SERIES.map(([label, name]) => [label, tests[name]]);
-  for (const [label, test] of tested) {
-    // The verdict says as much as this warning, and the figures that it warns of are left out.
-    run.warn(test?.warnings.filter(({ code }) => code !== "unit_root_not_rejected") ?? [], label);
-  }
-  const ifReverting = (test) => (test?.p_value <= 0.1 ? test : null);
-  const rows = [
-    ["P-value", (test) => f.pValue(test?.p_value)],
-    ["DF-GLS statistic", (test) => f.number(test?.statistic)],
-    ["Critical value at 5%", (test) => f.number(test?.critical_values.p05)],
-    ["Long-run level", (test) => f.percent(ifReverting(test)?.long_run_level)],
-    ["Half-life", (test) => f.years(ifReverting(test)?.half_life)],
-    ["Observations", (test) => f.count(test?.observations)],
-  ];
-  const verdicts = tested.map(([label, test]) => [el("dt", label), el("dd", verdict(test))]);
-  const reading = note(
-    "The test asks whether the logarithm could be a random walk. A p-value up to 0.05 says not, and up to 0.10 says " +
-      "so weakly. On a short history the test often misses reversion that is there.",
-  );
-  const parts = el("div.split", el("div", el("dl.verdicts", verdicts), reading), sideBySide("Test", tested, rows));
-  return card("Mean reversion", parts);
-}
-
 function gaps(rows) {
-  const reasons = [...Map.groupBy(rows.filter(({ status }) => status !== "ok"), ({ status }) => status)];
+  const reasons = [
+    ...Map.groupBy(
+      rows.filter(({ status }) => status !== "ok"),
+      ({ status }) => status,
+    ),
+  ];
   const explain = ([status, all]) => [f.words(status), f.count(all.length), all.at(-1).date, prose(all.at(-1).message)];
   const table = grid("Dates without a result", ["Status", "Dates", "Latest", prose("Why")], reasons.map(explain));
   return reasons.length > 0 && card("Dates without a result", table);
 }
 
-const prose = (text) => el("span.prose", text);
+const prose = (text) => el("span.prose", inPageWords(text));

@@ -3,9 +3,10 @@
 import { call, exampleFile } from "../api.js";
 import { chart, COLOURS, dots, line, PERCENT } from "../chart.js";
 import { el } from "../dom.js";
-import { READING } from "../form.js";
+import { RATE, READING } from "../fields.js";
 import * as f from "../format.js";
 import { card, figures, grid, halves, note, sideBySide } from "../parts.js";
+import { explained, queryFor } from "../questions.js";
 import { View } from "../view.js";
 
 const MODELS = [
@@ -26,7 +27,7 @@ const GROUPS = [
     legend: "Quotes",
     fields: [
       { name: "file", label: "Option chain file", kind: "file", placeholder: "Invented example", hint: FILE_HINT },
-      { name: "rate", label: "Riskless rate", unit: "%", value: "4", doubtBelow: 0.1 },
+      { ...RATE, value: "4" },
       { name: "spot", label: "Share price", value: "40", placeholder: "from the file" },
       { name: "quote_date", label: "Quote date", kind: "date", value: "2026-01-20" },
       { name: "expiry", label: "Expiry", kind: "select", choices: [NEAREST] },
@@ -56,20 +57,20 @@ export function optionsView() {
       if (!isOwn && field.isExample()) field.input.value = "";
     }
     view.form.field("expiry").offer([NEAREST]);
-    view.run();
+    view.act();
   });
   view.form.field("expiry").input.addEventListener("change", () => view.run());
 
   async function calculate({ file, ...query }, run) {
     isOwn = Boolean(file);
     const body = file ?? (await exampleFile("chain.csv"));
-    const chain = await call("options/chain", { body, query, signal: run.signal });
+    const reading = call("options/chain", { body, query: queryFor(body, query), signal: run.signal });
+    const chain = await reading.catch((error) => Promise.reject(explained(error, body, view)));
     view.form.field("expiry").offer([NEAREST, ...chain.expiries.map((date) => [date, date])]);
     return results(chain, run);
   }
 
-  view.run();
-  return view.node;
+  return view;
 }
 
 async function results(chain, run) {
@@ -89,7 +90,12 @@ async function results(chain, run) {
       return smile && line(name, smile.by_strike, "strike", "implied_vol", colour);
     }),
   );
-  const market = dots("Market", strikes, quotes.map(({ implied_vol }) => implied_vol), COLOURS.ink);
+  const market = dots(
+    "Market",
+    strikes,
+    quotes.map(({ implied_vol }) => implied_vol),
+    COLOURS.ink,
+  );
   const marks = [
     [chain.put25_strike, "25-delta put"],
     [chain.atm_strike, "50-delta"],
