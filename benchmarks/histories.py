@@ -27,18 +27,18 @@ def measure() -> Iterator[Result]:
     if reason := why_no_postgres():
         yield Result(f"The store was not measured: {reason}", 0, at_least=1)
         return
-    rows = _observations()
+    rows = daily_observations(FIRMS, DAYS)
     yield from _loading(rows)
     yield _reading(rows)
 
 
-def _observations() -> pl.DataFrame:
+def daily_observations(firms: int, days: int) -> pl.DataFrame:
     """Invented firms, daily."""
-    walks = np.random.default_rng(1).normal(0, 0.02, (FIRMS, DAYS)).cumsum(axis=1).ravel()
-    number, day = np.divmod(np.arange(FIRMS * DAYS), DAYS)
+    walks = np.random.default_rng(1).normal(0, 0.02, (firms, days)).cumsum(axis=1).ravel()
+    number, day = np.divmod(np.arange(firms * days), days)
     columns = {
         "firm_id": number,
-        "date": np.busday_offset("2020-01-01", day),
+        "date": np.busday_offset("2015-01-01", day),
         "equity": (1000 * np.exp(walks)).round(2),
         "debt": 800.0 + day // 63,
         "rate": 0.03,
