@@ -65,7 +65,7 @@ def _calibrate(client: httpx.Client, model: str, *, changed: bool = True) -> flo
     start = time.perf_counter()
     answer = result(client, submit(client, "calibrations", params={"model": model}), "text/csv")
     seconds, rows = time.perf_counter() - start, pl.read_csv(answer.content, infer_schema_length=None)
-    assert (rows["status"] == "ok").all() and (rows["changed"] == changed).all(), rows
+    assert ((rows["status"] == "ok") & (rows["changed"] == changed)).all(), rows
     return seconds
 
 

@@ -21,8 +21,13 @@ _DTYPES = (
     (object, pl.String()),
 )
 _ROWS_PER_WRITE = 50_000
-# A server can be set to round floats, and to any time zone. Compiling a query takes longer than any of these runs.
-_EXACT_TEXT = "SET LOCAL extra_float_digits = 3; SET LOCAL TimeZone = UTC; SET LOCAL jit = off"
+_POSTGRES_SETTINGS = (
+    # A server can be set to round floats, and to any time zone.
+    "SET LOCAL extra_float_digits = 3; SET LOCAL TimeZone = UTC; "
+    # Every join here looks up a few rows of each firm by key. With no statistics yet, as just after an upload, the
+    # planner would sort the whole table instead, and spend longer still on compiling the query.
+    "SET LOCAL enable_mergejoin = off; SET LOCAL enable_hashjoin = off; SET LOCAL jit = off"
+)
 
 
 def dtypes_of(columns: Iterable[Any]) -> dict[str, pl.DataType]:
@@ -38,7 +43,7 @@ def read_frame(connection: Connection, query: Select[*tuple[Any, ...]]) -> pl.Da
         with connection.execute(query) as result:
             frame = pl.DataFrame(result.cursor.fetchall(), schema, orient="row")
     else:
-        connection.exec_driver_sql(_EXACT_TEXT)
+        connection.exec_driver_sql(_POSTGRES_SETTINGS)
         compiled = query.compile(connection, compile_kwargs={"render_postcompile": True})
         with _cursor(connection).copy(f"COPY ({compiled}) TO STDOUT (FORMAT csv, HEADER)", compiled.params) as copy:
             text = bytearray()

@@ -9,9 +9,7 @@ from schemas import fields as f
 from schemas.base import Answer, Inputs, Unit, label, quantity
 from schemas.credit.score import ScoreInputs
 from schemas.series import RETURN_HEADERS, Price, Shares
-from schemas.stored_terms import LELAND_TERMS, MERTON_TERMS, Terms, optional
-
-__all__ = ["LELAND_TERMS", "MERTON_TERMS"]
+from schemas.stored_terms import Terms, optional
 
 LONGEST_ID = 200
 LABELS = ("name", "sector")

@@ -38,6 +38,7 @@ class WatchlistRow(Answer):
     rating_gap: Annotated[
         float | None, quantity(Unit.NUMBER, "Notches by which the implied rating is worse than the agency's")
     ]
+    maturity: Annotated[float | None, quantity(Unit.YEARS, "Of the fair spreads")]
     fair_spread_bp: score.FairSpread | None
     market_spread_bp: Annotated[float | None, quantity(Unit.BP, "Its bond's spread, if one was quoted lately")]
     spread_gap_bp: score.SpreadGap

@@ -76,8 +76,8 @@ def _report_panel(panel: pl.DataFrame) -> None:
         )
         first, unbroken = (np.median(leads[lead].fill_null(0)) for lead in ("first", "unbroken"))
         print(
-            f"  {leads['first'].count()} of {len(leads)} firms that filed, {leads['from_the_start'].sum()} of them from "
-            f"their first month. Median lead {first:.0f} days, or {unbroken:.0f} without a break; a miss counts as 0"
+            f"  {leads['first'].count()} of {len(leads)} firms that filed, {leads['from_the_start'].sum()} of them "
+            f"from their first month. Median lead {first:.0f} days, or {unbroken:.0f} unbroken; a miss counts as 0"
         )
     for threshold in (0.005, 0.01, 0.015, 0.02, 0.03):
         _report_shares(f"a probability from {threshold:.1%}", panel, pl.col("pd_physical") >= threshold)

@@ -14,7 +14,8 @@ from services.histories.by_firm import DAYS_APART, carried, previous
 from services.histories.models import MODELS, outputs_of
 from services.histories.settings import Settings
 
-_OLD_DAYS = {"debt": 460, "rate": 100}  # a year's report and the quarter to publish it; a quarter's rate
+# A year's report and the quarter to publish it; a quarter's rate.
+_OLD_DAYS = {"debt": 460, "rate": 100, "net_income": 460, "cash": 460}
 _MESSAGES = {
     "possible_unit_change": "Equity, debt or usd_per_unit changes over fifty-fold between two dates. "
     "Keep all of a firm's money in one unit.",
@@ -77,7 +78,7 @@ def date_warnings(model: str) -> list[pl.Expr]:
     checks = {}
     if "asset_vol" in outputs_of(model):
         checks["asset_vol is above 200%. Look for a bad price or unit."] = pl.col("asset_vol") > 2
-    for name in MODELS[model].needs:
+    for name in MODELS[model].aged:
         days = _OLD_DAYS[name]
         checks[f"The {name} was last given over {days} days before."] = pl.col(f"{name}_age") > days
     if model == "score":

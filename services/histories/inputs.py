@@ -75,8 +75,7 @@ def _carried_forward(observed: pl.DataFrame, model: str, settings: Settings) -> 
         # A return on a date that is left out is lost, which makes the next one only a part of the move.
         lost_returns=(pl.col("equity").is_null() & pl.col("equity_return").is_not_null()).cum_sum(),
         is_interest_bearing=carried(pl.when(reported.is_not_null()).then(is_interest_bearing)),
-        debt_age=days_since(reported),
-        rate_age=days_since(pl.col("rate")),
+        **{f"{name}_age": days_since(reported if name == "debt" else pl.col(name)) for name in MODELS[model].aged},
     ).drop_nulls("equity")
 
 

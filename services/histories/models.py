@@ -35,6 +35,11 @@ class StoredModel:
     def inputs(self) -> tuple[str, ...]:
         return (*INPUTS, *self.more_inputs)
 
+    @property
+    def aged(self) -> tuple[str, ...]:
+        """The carried figures that are warned of when they are old."""
+        return (*self.needs, *(name for name in ("net_income", "cash") if name in self.more_inputs))
+
 
 _WINDOW_FIT = StoredModel(merton.CALIBRATE, MERTON_TERMS, ("interpolate_debt", "hold_debt"), fit=SeriesFigures)
 MODELS = {

@@ -36,11 +36,16 @@ def past_year_return(rows: pl.DataFrame) -> pl.Series:
 def _is_yearly() -> pl.Expr:
     """Whether a stored `equity_return` is the past year's, as in `credit/score`, and not that since the last date.
 
-    Beside an `equity_vol`, as in a table made for that route, it is, unless it has been following the firm's equity.
+    Beside an `equity_vol`, as in a table made for that route, it is, unless it has been following the firm's equity:
+    far more closely than no return would, and than its own change does, which is how a year's return follows it.
     """
     sent, change = pl.col("sent_return"), pl.coalesce("price_return", "change")
-    miss, move = (
-        pl.when(sent.is_not_null()).then(size.abs().clip(0, 1e6)).rolling_median(_COMPARED, min_samples=3).over(FIRM)
-        for size in (sent - change, change)
+    as_step, as_none, as_year = (
+        pl.when(sent.is_not_null())
+        .then((guess - change).abs().fill_nan(None).clip(0, 1e6))
+        .rolling_median(_COMPARED, min_samples=4)
+        .over(FIRM)
+        for guess in (sent, 0.0, (1 + sent) / (1 + previous(sent)) - 1)
     )
-    return sent.is_not_null() & ~pl.col("is_estimated") & ~(miss <= 0.2 * move).fill_null(False)
+    follows = (as_step <= 0.2 * pl.min_horizontal(as_none, as_year)).fill_null(False)
+    return sent.is_not_null() & ~pl.col("is_estimated") & ~follows

@@ -9,6 +9,7 @@ from schemas.base import Notice
 from schemas.histories import ReversionOptions
 from schemas.series import MeanReversionOptions
 from services.histories.history import read_history
+from services.histories.models import outputs_of
 from services.inputs.errors import Conflict, InvalidInput
 from services.models.series.reversion import ends_period, overlap_warnings, reversion_test
 
@@ -19,6 +20,8 @@ def stored_volatilities(
     database: Database, firm_id: str, options: ReversionOptions
 ) -> tuple[int, pl.DataFrame, list[Notice]]:
     """The calibration's id, the dates to test with both `VOLATILITIES`, and warnings on the results' age."""
+    if "asset_vol" not in outputs_of(options.model):
+        raise InvalidInput(f"The model {options.model} has no asset volatility to test. Choose another.", field="model")
     history = read_history(database, firm_id, options)
     if history.calibration is None:
         detail = f"{firm_id} has no results under {options.model}. POST its calibrations?model={options.model} first."

@@ -24,13 +24,17 @@ def awkward_firms():
     sparse.loc[1:, ["debt", "rate"]] = None
     sparse.loc[0, ["shares", "maturity"]] = 3, 2
     sparse.loc[30, ["short_term_debt", "long_term_debt"]] = 40, 90
+    sparse.loc[5, ["net_income", "cash", "usd_per_unit", "cds_bp"]] = -20, 3, 1e6, 300
+    sparse["rating"], sparse["financial"] = [*["BB"] * 3, *[None] * 697], [True, *[None] * 699]
     sparse.loc[8:100, "equity"] = 200
     odd = firm(720, seed=3, firm_id="odd").drop(range(40, 60))
     odd.loc[:20, "debt"] *= 1000
     odd.loc[100, "equity"] = 0
     odd["equity_return"] = odd["equity"].pct_change().clip(-0.5, 0.5) + 1e-4
     monthly = firm(60, freq="ME", seed=4, firm_id="monthly").assign(equity_vol=0.4, equity_return=-0.3)
-    return [plain, sparse, odd, monthly, firm(3, firm_id="short")]
+    late = firm(700, seed=5, firm_id="late").rename(columns={"equity": "price"})
+    late.loc[330, "shares"] = 2
+    return [plain, sparse, odd, monthly, late, firm(3, firm_id="short")]
 
 
 def outcome_and_history(api, outcome, model):

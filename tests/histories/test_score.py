@@ -76,6 +76,17 @@ def test_an_option_is_held_to_its_own_models_bounds(api):
         refused(api.post(url("A", f"/calibrations?model={query}")))
 
 
+def test_the_score_has_no_asset_volatility_to_test(api):
+    upload(api, firm())
+    scores(api)
+    assert "no asset volatility" in refused(api.get(url("A", "/mean-reversion?model=score")))["detail"]
+
+
+def test_an_old_net_income_says_so(api):
+    upload(api, firm(3, freq="YE").assign(equity_vol=0.4, usd_per_unit=1e6, net_income=[-5, None, None]))
+    assert column(scores(api), "message") == [None, None, "The net_income was last given over 460 days before."]
+
+
 def test_ones_own_coefficients(api):
     quotes = pd.DataFrame({"firm_id": range(6), "equity": 50, "equity_vol": 0.4, "debt": 60, "market_spread_bp": 777})
     fit = api.post("/v1/credit/fit", content=quotes.to_csv(index=False))

@@ -1,7 +1,7 @@
 """The routes of firm histories."""
 
 from collections.abc import Callable
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any
 from urllib.parse import quote, unquote
 
 from fastapi import APIRouter, Depends, Path, Request, Response
@@ -17,9 +17,9 @@ from app.api.work_queues import run_in_thread
 from app.database import database_of
 from schemas import histories as schemas
 from schemas.base import Options
-from schemas.observations import LELAND_TERMS, MERTON_TERMS, Observation, ObservationOfAnyFirm, UploadReport, Withdrawal
+from schemas.observations import Observation, ObservationOfAnyFirm, UploadReport, Withdrawal
 from services.histories import calibration, firms, history, observations, reversion
-from services.histories.models import INPUTS, outputs_of
+from services.histories.models import MODELS, outputs_of
 from services.histories.uploads import UPLOAD_LIMITS
 from services.inputs.columns import columns_of
 from services.inputs.errors import Conflict, InvalidInput, NotAcceptable, NotFound, ObligorError, UnsupportedMedia
@@ -75,7 +75,10 @@ def _row_schema(columns: dict[str, Any], **others: tuple[Any, str]) -> dict[str,
     return {
         "type": "object",
         "properties": {"date": {"type": "string", "format": "date"}}
-        | {name: {"type": ["number", "null"], "description": c.schema["description"]} for name, c in columns.items()}
+        | {
+            name: {"type": [c.schema["type"], "null"], "description": c.schema["description"]}
+            for name, c in columns.items()
+        }
         | {name: {"type": kind, "description": text} for name, (kind, text) in others.items()},
         "required": ["date", *others],
     }
@@ -84,8 +87,9 @@ def _row_schema(columns: dict[str, Any], **others: tuple[Any, str]) -> dict[str,
 _FIGURES = {name: column for name, column in columns_of(Observation).items() if name != "date"}
 _OBSERVATION_ROW = _row_schema(_FIGURES, recorded_at=("string", "When this version of the date was stored"))
 _HISTORY_ROW = _row_schema(
-    {name: c for model in get_args(get_args(schemas.Model)[0]) for name, c in outputs_of(model).items()}
-    | {name: _FIGURES[name] for name in (*INPUTS, *MERTON_TERMS, *LELAND_TERMS)},
+    {name: c for model in MODELS for name, c in outputs_of(model).items()}
+    | {name: _FIGURES[name] for model in MODELS.values() for name in (*model.inputs, *model.terms)}
+    | {"equity_return": _FIGURES["past_year_return"]},
     status=("string", "`ok`, `stale`, `not_calibrated`, or why the date has no figures"),
     message=(["string", "null"], "What to change, or the date's warnings"),
     stale=("boolean", "Whether the outputs predate a change to the observations"),
