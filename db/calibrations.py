@@ -11,7 +11,7 @@ from sqlalchemy import Connection, ScalarSelect, func, select
 
 from db.firms import batches
 from db.frames import append_frame, dtypes_of, newest_versions, of_firm, read_frame, read_from_dates
-from db.tables import calibrations, observations, results
+from db.tables import calibrations, firms, observations, results
 
 RESULT_TYPES = dtypes_of(results.c)
 _DOCUMENTS = ("settings", "statuses", "warnings")
@@ -56,17 +56,15 @@ def newest(connection: Connection, key: int, model: str, as_of: datetime | None 
 
 def newest_of_each(connection: Connection, keys: Sequence[int], model: str | None) -> dict[int, Calibration]:
     """By firm key."""
-    found: dict[int, Calibration] = {}
-    for batch in batches(keys):
-        query = select(calibrations).where(calibrations.c.calibration_id.in_(_newest_ids(batch, model)))
-        found |= {row.firm_key: Calibration(*row) for row in connection.execute(query)}
-    return found
+    ids = list(newest_ids(connection, keys, model).values())
+    queries = (select(calibrations).where(calibrations.c.calibration_id.in_(batch)) for batch in batches(ids))
+    return {row.firm_key: Calibration(*row) for query in queries for row in connection.execute(query)}
 
 
-def newest_ids(connection: Connection, keys: Sequence[int], model: str) -> dict[int, int]:
+def newest_ids(connection: Connection, keys: Sequence[int], model: str | None) -> dict[int, int]:
     """The same, but only their ids."""
-    queries = (_newest_ids(batch, model).add_columns(calibrations.c.firm_key) for batch in batches(keys))
-    return {key: id for query in queries for id, key in connection.execute(query)}
+    queries = (select(firms.c.firm_key, newest_id(model)).where(firms.c.firm_key.in_(batch)) for batch in batches(keys))
+    return {key: id for query in queries for key, id in connection.execute(query) if id is not None}
 
 
 def add(
@@ -132,9 +130,12 @@ def first_changed_dates(connection: Connection, ids: Sequence[int]) -> dict[int,
     return {key: first for query in queries for key, first in connection.execute(query)}
 
 
-def _newest_ids(keys: Sequence[int], model: str | None) -> Any:
-    ids = select(func.max(calibrations.c.calibration_id)).where(calibrations.c.firm_key.in_(keys))
-    return (ids.where(calibrations.c.model == model) if model else ids).group_by(calibrations.c.firm_key)
+def newest_id(model: str | None, as_of: datetime | None = None) -> ScalarSelect[Any]:
+    """For a query on firms: the id of each one's newest calibration."""
+    own = calibrations.alias().c
+    query = select(func.max(own.calibration_id)).where(own.firm_key == firms.c.firm_key)
+    query = query.where(own.model == model) if model else query
+    return (query.where(own.calibrated_at <= as_of) if as_of else query).scalar_subquery()
 
 
 def _with_key(names: Iterable[str]) -> list[Any]:

@@ -5,9 +5,9 @@ from datetime import date, datetime
 from typing import Any
 
 import polars as pl
-from sqlalchemy import Connection, ScalarSelect, Select, Text, cast, func, select
+from sqlalchemy import Connection, ScalarSelect, Select, Text, case, cast, func, select
 
-from db.calibrations import first_changed_date, newest_results
+from db.calibrations import first_changed_date, newest_id, newest_results
 from db.frames import read_frame
 from db.observations import last_of_firm
 from db.tables import calibrations, firms, observations, results
@@ -23,10 +23,10 @@ def last_date(connection: Connection, limit: date, as_of: datetime | None) -> da
 def every_firm(connection: Connection, model: str, as_of: datetime | None) -> pl.DataFrame:
     """Each firm's labels; and of its newest calibration the id, the settings and the first date changed since."""
     labels = (firms.c[name] for name in ("firm_key", "firm_id", "name", "sector", "rating"))
-    each = _once(select(*labels, _newest_calibration(model, as_of).label("calibration_id")), as_of)
+    each = _once(select(*labels, newest_id(model, as_of).label("calibration_id")), as_of)
     # Only for a firm that has changed, as it takes a pass over all its dates.
     is_behind = calibrations.c.observed_at.is_distinct_from(firms.c.observed_at)
-    changed = first_changed_date(as_of).element.where(is_behind).correlate(calibrations, firms).scalar_subquery()  # type: ignore[attr-defined]
+    changed = case((is_behind, first_changed_date(as_of)))
     query = (
         select(each, cast(calibrations.c.settings, Text).label("settings"), changed.label("changed"))
         .join(firms, firms.c.firm_key == each.c.firm_key)
@@ -39,7 +39,7 @@ def results_on(
     connection: Connection, model: str, names: Iterable[str], day: date, as_of: datetime | None
 ) -> pl.DataFrame:
     """For each firm that has equity or a price by `day`, the last such date and its result, which may be null."""
-    chosen = _newest_calibration(model, as_of).label("newest"), _last_priced(day, as_of).label("date")
+    chosen = newest_id(model, as_of).label("newest"), _last_priced(day, as_of).label("date")
     each = _once(select(firms.c.firm_key, *chosen), as_of)
     is_its_result = (
         (results.c.firm_key == each.c.firm_key)
@@ -55,13 +55,6 @@ def results_on(
 def _once(of_firms: Select[*tuple[Any, ...]], as_of: datetime | None) -> Any:
     """Left to themselves, both databases would run its subqueries again wherever their value is used."""
     return (of_firms.where(firms.c.created_at <= as_of) if as_of else of_firms).cte().prefix_with("MATERIALIZED")
-
-
-def _newest_calibration(model: str, as_of: datetime | None) -> ScalarSelect[Any]:
-    query = select(func.max(calibrations.c.calibration_id)).where(
-        calibrations.c.firm_key == firms.c.firm_key, calibrations.c.model == model
-    )
-    return (query.where(calibrations.c.calibrated_at <= as_of) if as_of else query).scalar_subquery()
 
 
 def _last_priced(day: date, as_of: datetime | None) -> ScalarSelect[Any]:

@@ -59,7 +59,7 @@ def upload_warnings(rows: pl.DataFrame, table: Table, history: pl.DataFrame | No
         *_checked(rows, (DAILY_VOL, HIGH_VOL, *RATE_WARNINGS)),
         *_other_returns(rows),
         *(warning.as_notice() for warning in table.warnings),
-        *look_alikes([ids]),
+        *look_alikes([ids, table.frame["sector"].drop_nulls().unique()]),
     ]
 
 

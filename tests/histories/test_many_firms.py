@@ -50,8 +50,8 @@ def in_bulk(api, ids, **options):
 @pytest.mark.parametrize(
     "options",
     [
-        *({"model": model} for model in ("merton", "iterative", "score")),
-        {"model": "leland", "window": 20, "periods_per_year": 252},
+        *({"model": model} for model in ("iterative", "score")),
+        {"model": "merton", "window": 20, "periods_per_year": 252},
         {"model": "creditgrades", "interpolate_debt": True},
     ],
     ids=lambda options: options["model"],

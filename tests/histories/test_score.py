@@ -210,5 +210,6 @@ def test_an_upload_names_firms_that_have_no_name(api):
         ("Alder", "Retail"),
         ("Birch", "Mining"),
     ]
+    assert codes(upload(api, body.replace("Birch,Retail", "Birch,RETAIL"))) == ["similar_labels"]
     upload(api, body, columns="sector:sic")
     assert column(ok(api.get("/v1/firms"))["firms"], "sector") == ["5311", "1040"]
