@@ -28,11 +28,16 @@ def slices(cells: pl.DataFrame, size: int, most_bytes: int) -> Iterator[pl.DataF
     return cells.iter_slices(math.ceil(len(cells) * most_bytes / size))
 
 
-def _nested_bytes(series: pl.Series) -> int:
-    if series.dtype in (pl.List, pl.Array):
-        items = series.explode()
-        return CELL_BYTES * len(items) + _nested_bytes(items)
+def inner_columns(series: pl.Series) -> list[pl.Series]:
+    """A struct's fields, or the items of all of a column's lists."""
+    if isinstance(dtype := series.dtype, pl.Map):
+        series = series.cast(pl.List(pl.Struct({"key": dtype.key, "value": dtype.value})))
     if series.dtype == pl.Struct:
-        fields = series.struct.unnest()
-        return long_name_bytes(fields) + sum(map(_nested_bytes, fields))
-    return 0
+        return series.struct.unnest().get_columns()
+    return [series.explode()] if series.dtype in (pl.List, pl.Array) else []
+
+
+def _nested_bytes(series: pl.Series) -> int:
+    inner = inner_columns(series)
+    own = long_name_bytes(pl.DataFrame(inner)) if series.dtype == pl.Struct else CELL_BYTES * sum(map(len, inner))
+    return own + sum(map(_nested_bytes, inner))

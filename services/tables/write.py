@@ -149,7 +149,9 @@ def _xlsx(frames: Iterable[pl.DataFrame]) -> Iterator[bytes]:
                     sheet.set_column(0, frame.width - 1, 16)
                     sheet.write_row(0, 0, frame.columns, workbook.add_format({"bold": True}))
                 long_ids = [s.name for s in frame if s.dtype.is_integer() and (s.cast(pl.Float64).abs() >= 1e15).any()]
-                as_strings = cs.time() | cs.by_name(long_ids)  # Excel keeps 15 digits of a number
+                zoned = frame.select(cs.datetime(time_zone="*"))  # whose local year may be one that Python lacks
+                far = [s.name for s in zoned if not s.dt.year().is_between(1, 9999).all()]
+                as_strings = cs.time() | cs.by_name(long_ids + far)  # Excel keeps 15 digits of a number
                 for cells in _flat(frame).with_columns(as_strings.cast(pl.String)).iter_rows():
                     row += 1
                     sheet.write_row(row, 0, cells)

@@ -79,6 +79,10 @@ BYTES = [
 ]
 XML = [b"", b"0", b"-1", b"e", b"s", b"b", b"d", b"A0", b"C9", b"A1:B99999", b"XFD1", b"1e400", b"99999999999", b"&#0;"]
 TYPED = [
+    pa.scalar([(1, b"x")], pa.map_(pa.int8(), pa.binary())),
+    pa.scalar([("a", b"x")], pa.map_(pa.string(), pa.binary())),
+    pa.scalar(2**50, pa.time64("us")),
+    pa.scalar(253402300799000, pa.timestamp("ms", "Asia/Tokyo")),
     *(pa.scalar(-(2**31), pa.date32()), pa.scalar(2**62, pa.timestamp("ms")), pa.scalar(2**62, pa.duration("ms"))),
     *(pa.scalar(0, pa.timestamp("ns", "Asia/Tokyo")), pa.scalar(2**64 - 1, pa.uint64()), pa.scalar(-128, pa.int8())),
     *(pa.scalar(b"\xff", pa.binary(1)), pa.scalar([b"\xff"], pa.list_(pa.binary(), 1)), pa.scalar(1.5, pa.float16())),
