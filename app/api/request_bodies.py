@@ -23,6 +23,7 @@ from services.tables.temporary_files import writing_to_disk
 Chosen = TypeVar("Chosen", bound=Options)
 
 OBJECT_LIMITS = Limits(0, MAX_OBJECT_BYTES, "A table goes to a route that takes one.")
+_MOST_FIELD_BYTES = 4 * MAX_OBJECT_BYTES
 _LISTS = ("columns", "percent")
 
 
@@ -93,14 +94,14 @@ async def _form(request: Request, file: IO[bytes]) -> FormData:
     async def blocks() -> AsyncGenerator[bytes]:
         while block := file.read(BLOCK_BYTES):
             yield block
+            if sum(len(part) for _, part in parser.items if isinstance(part, str)) > _MOST_FIELD_BYTES:
+                raise MultiPartException("The fields are too large.")
             await asyncio.sleep(0)
 
     parser = MultiPartParser(request.headers, blocks(), max_files=1, max_fields=100, max_part_size=MAX_OBJECT_BYTES)
     try:
         with writing_to_disk():
-            form = await parser.parse()
+            return await parser.parse()
     except (MultiPartException, ValueError, LookupError):
-        form = None
-    if form is None or sum(len(part) for _, part in form.multi_items() if isinstance(part, str)) > 2 * MAX_OBJECT_BYTES:
-        raise UnreadableTable("The form is corrupt, has more than one file, or has a field past 16 MiB.", field="body")
-    return form
+        detail = "The form is corrupt, has more than one file, or has a field past 16 MiB or fields past 64 MiB in all."
+        raise UnreadableTable(detail, field="body") from None

@@ -14,20 +14,27 @@ from services.tables.sizes import long_name_bytes
 
 def to_json(document: Any) -> bytes:
     """NaN and infinity become null, and a data frame becomes an array of objects."""
+    repeated = 0
+
+    def plain(value: Any) -> Any:
+        nonlocal repeated
+        # A document is held whole, and may have many frames.
+        if isinstance(value, pl.DataFrame) and (repeated := repeated + long_name_bytes(value)) > DIRECT_LIMITS.bytes:
+            raise OverflowError
+        return _plain(value)
+
     try:
-        return orjson.dumps(document, default=_plain, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_UTC_Z)
-    except orjson.JSONEncodeError as error:
-        if isinstance(error.__cause__, TooLarge):
-            raise error.__cause__ from None
-        raise
+        return orjson.dumps(document, default=plain, option=orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_UTC_Z)
+    except orjson.JSONEncodeError:
+        if repeated <= DIRECT_LIMITS.bytes:
+            raise
+        raise TooLarge("The answer would repeat a very long header in every row. Shorten the headers.") from None
 
 
 def _plain(value: Any) -> Any:
     if isinstance(value, BaseModel):
         return dict(value)
     if isinstance(value, pl.DataFrame):
-        if long_name_bytes(value) > DIRECT_LIMITS.bytes:  # a document is held whole
-            raise TooLarge("The answer would repeat a very long header in every row. Shorten the table's headers.")
         return orjson.Fragment(value.write_json())
     if isinstance(value, np.ndarray | np.generic):  # those that orjson leaves, such as strided arrays
         return value.tolist()

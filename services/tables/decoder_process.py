@@ -22,6 +22,7 @@ from services.tables.decoders import Crashed, OutOfMemory
 
 _IDLE_SECONDS = 600
 _PIECE_SECONDS = 1800  # far past the largest workbook, which is one piece
+_BYTES_PER_SECOND = 2**23  # A GiB comes with two minutes, which is many times what a sound file needs.
 _MOST_KEPT_BYTES = 256 * 2**20  # An allocator does not give everything back, so one that has grown is replaced.
 
 
@@ -67,7 +68,8 @@ def _answer(
 
 @contextmanager
 def _limited(more_bytes: int) -> Iterator[None]:
-    """On data and not on address space, of which threads reserve much that they never use."""
+    """On data and not on address space, of which threads reserve much that they never use; and on processor time."""
+    signal.setitimer(signal.ITIMER_PROF, more_bytes / _BYTES_PER_SECOND)
     before, hard = resource.getrlimit(resource.RLIMIT_DATA)
     if in_use := _memory("VmData"):  # only Linux tells, and only Linux keeps the limit
         limit = in_use + more_bytes
@@ -75,6 +77,7 @@ def _limited(more_bytes: int) -> Iterator[None]:
     try:
         yield
     finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
         resource.setrlimit(resource.RLIMIT_DATA, (before, hard))
 
 

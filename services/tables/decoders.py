@@ -17,7 +17,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, TypeVar, cast
 
-from services.inputs.errors import ObligorError, Unavailable
+from services.inputs.errors import ObligorError, TooLarge, Unavailable
 
 Piece = TypeVar("Piece")
 
@@ -77,6 +77,8 @@ class _Decoder:
     def _cause_of_death(self) -> Exception:
         if self._process.wait() == -signal.SIGKILL:
             return Unavailable("The process that read the file was killed. Send it again.", code="decoder_failed")
+        if self._process.returncode == -signal.SIGPROF:
+            return TooLarge("The file takes minutes to unpack. Save it anew, or as CSV.")
         wanted = re.search(rb"memory allocation of (\d+) bytes failed", self._errors.read() or b"")
         return OutOfMemory() if wanted and int(wanted[1]) < _IMPOSSIBLE_BYTES else Crashed()
 

@@ -11,14 +11,13 @@ _USUAL_NAME = 64
 
 def unpacked_bytes(cells: pl.DataFrame) -> int:
     """A list's items count as cells, and a long name inside a cell counts each time that it would be written."""
-    nested = (cells[name] for name, dtype in cells.schema.items() if dtype.is_nested())
-    return int(cells.estimated_size() + sum(max(_nested_bytes(s) - s.estimated_size(), 0) for s in nested))
+    hidden = (CELL_BYTES * _items(s) + _inner_name_bytes(s) - s.estimated_size() for s in _nested(cells))
+    return int(cells.estimated_size() + sum(max(size, 0) for size in hidden))
 
 
 def long_name_bytes(cells: pl.DataFrame) -> int:
     """What unusually long names add to JSON, which repeats them in every row."""
-    inner = sum(long_name_bytes(cells[n].struct.unnest()) for n, t in cells.schema.items() if isinstance(t, pl.Struct))
-    return inner + len(cells) * sum(max(len(name) - _USUAL_NAME, 0) for name in cells.columns)
+    return len(cells) * _excess(cells.columns) + sum(map(_inner_name_bytes, _nested(cells)))
 
 
 def slices(cells: pl.DataFrame, size: int, most_bytes: int) -> Iterator[pl.DataFrame]:
@@ -37,7 +36,19 @@ def inner_columns(series: pl.Series) -> list[pl.Series]:
     return [series.explode()] if series.dtype in (pl.List, pl.Array) else []
 
 
-def _nested_bytes(series: pl.Series) -> int:
+def _nested(cells: pl.DataFrame) -> list[pl.Series]:
+    return [cells[name] for name, dtype in cells.schema.items() if dtype.is_nested()]
+
+
+def _items(series: pl.Series) -> int:
     inner = inner_columns(series)
-    own = long_name_bytes(pl.DataFrame(inner)) if series.dtype == pl.Struct else CELL_BYTES * sum(map(len, inner))
-    return own + sum(map(_nested_bytes, inner))
+    return sum(map(_items, inner)) + (0 if series.dtype == pl.Struct else sum(map(len, inner)))
+
+
+def _inner_name_bytes(series: pl.Series) -> int:
+    own = len(series) * _excess(series.struct.fields) if series.dtype == pl.Struct else 0
+    return own + sum(map(_inner_name_bytes, inner_columns(series)))
+
+
+def _excess(names: list[str]) -> int:
+    return sum(max(len(name) - _USUAL_NAME, 0) for name in names)

@@ -1,7 +1,13 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import polars as pl
+import pytest
+
 from app.api.routes import operations
+from services.inputs.errors import TooLarge
+from services.operations.json_answers import to_json
+from services.tables import Format
 from tests.deployment.calls import FIRM, SINGLE, STUDY, metric
 from tests.jobs.polling import until
 
@@ -55,3 +61,37 @@ def test_a_json_answer_in_blocks_is_the_one_written_whole(client, monkeypatch):
     assert [row["id"] for row in blocks.json()] == [row["id"] for row in rows]
     assert blocks.content == whole.content
     assert {**blocks.headers, "x-request-id": ""} == {**whole.headers, "x-request-id": ""}
+
+
+@pytest.mark.parametrize("format", [Format.JSON, Format.CSV, Format.ARROW_STREAM, Format.ARROW, Format.PARQUET])
+def test_an_answer_that_is_written_as_it_is_read_is_the_one_written_whole(client, monkeypatch, format):
+    rows = [FIRM | {"id": f"=F{row}", "debt": row - 1} for row in range(500)]
+    whole = client.post(f"{SINGLE}/batch", json=rows, headers={"Accept": format})
+    for name in (
+        "app.api.table_responses.WRITTEN_AHEAD",
+        "services.tables.write._SLICE",
+        "services.tables.write._IN_MEMORY",
+    ):
+        monkeypatch.setattr(f"{name}_BYTES", 5000)
+    streamed = client.post(f"{SINGLE}/batch", json=rows, headers={"Accept": format})
+    assert ("content-length" in whole.headers, "content-length" in streamed.headers) == (True, False)
+    if read := {
+        Format.ARROW_STREAM: pl.read_ipc_stream,
+        Format.ARROW: pl.read_ipc,
+        Format.PARQUET: pl.read_parquet,
+    }.get(format):
+        assert read(streamed.content).equals(read(whole.content))
+    else:
+        assert streamed.content == whole.content
+
+
+def test_a_document_that_would_repeat_a_vast_header_is_refused():
+    frame = pl.DataFrame({"x" * 100_000: range(100_000)}).to_struct("other_columns").to_frame()
+    with pytest.raises(TooLarge, match="header"):
+        to_json({"rows": frame})
+
+
+def test_a_form_s_fields_have_a_limit_together(client, monkeypatch):
+    monkeypatch.setattr("app.api.request_bodies._MOST_FIELD_BYTES", 1000)
+    answer = client.post(f"{SINGLE}/batch", data={"a": "x" * 600, "b": "x" * 600}, files={"file": b"equity\n1"})
+    assert "in all" in answer.json()["detail"]

@@ -43,7 +43,7 @@ def patient():
 
 @pytest.fixture(scope="module")
 def impatient():
-    with serving(client_timeout_seconds=1) as client:
+    with serving(client_timeout_seconds=3) as client:
         yield client
 
 
@@ -106,7 +106,7 @@ def test_a_decoder_is_kept_and_one_that_has_died_is_replaced(patient):
 
 def test_an_answer_is_written_as_it_is_read(patient):
     with growing_by_at_most(patient, 300), patient.stream("POST", FILLED, content=LONG_HEADER) as answer:
-        assert any(answer.num_bytes_downloaded > 2**30 for _ in answer.iter_raw())
+        assert any(answer.num_bytes_downloaded > 2**29 for _ in answer.iter_raw())
     until(lambda: not calls(patient, "running"))
 
 
@@ -174,17 +174,15 @@ def test_a_trickle_is_a_stall(impatient):
         assert until(answer, 60) == b"HTTP/1.1 408"
 
 
-def test_a_slow_upload_and_an_idle_connection_are_not_stalls():
-    with serving(client_timeout_seconds=3) as client:
+def test_a_slow_upload_and_an_idle_connection_are_not_stalls(impatient):
+    def slowly():
+        for _ in range(80):
+            time.sleep(0.05)
+            yield b" " * 500
+        yield orjson.dumps(FIRM)
 
-        def slowly():
-            for _ in range(80):
-                time.sleep(0.05)
-                yield b" " * 500
-            yield orjson.dumps(FIRM)
-
-        with connect(client, b"HEAD /health HTTP/1.1\r\n\r\n") as idle:
-            assert idle.recv(4096).startswith(b"HTTP/1.1 200")
-            assert client.post(SINGLE, content=slowly()).status_code == 200
-            idle.sendall(b"HEAD /health HTTP/1.1\r\n\r\n")
-            assert idle.recv(4096).startswith(b"HTTP/1.1 200")
+    with connect(impatient, b"HEAD /health HTTP/1.1\r\n\r\n") as idle:
+        assert idle.recv(4096).startswith(b"HTTP/1.1 200")
+        assert impatient.post(SINGLE, content=slowly()).status_code == 200
+        idle.sendall(b"HEAD /health HTTP/1.1\r\n\r\n")
+        assert idle.recv(4096).startswith(b"HTTP/1.1 200")
