@@ -186,7 +186,7 @@ class Runner:
             if isinstance(error, ObligorError) and error.status < 500:
                 this.outcome = "refused"
                 return records.stop(self._database, lease.job, State.FAILED, problem_of(error))
-            if not isinstance(error, PartsGone):  # which is how a cancelled job looks
+            if not isinstance(error, PartsGone | DatabaseUnavailable):  # a cancel, or an outage that `_look` logs
                 log.exception(
                     "Try %d of chunk %d of job %s failed", lease.attempt, lease.position + 1, lease.job.job_id
                 )

@@ -1,14 +1,15 @@
 """Mixed calls, uploads and jobs, while a server, a worker, the broker and Postgres are killed in a seeded order.
 
-`python -m tests.drills.soak [KILLS [SEED [redis|rabbitmq]]]` is the long form. One more server and one more worker
-are never killed, as only a process that lives through it all can show a leak.
+`python -m tests.drills.soak [KILLS [SEED [redis|rabbitmq [SECONDS]]]]` is the long form.
+One more server and one more worker are never killed, as only a process that lives
+through it all can show a leak.
 """
 
 import datetime
 import io
 import itertools
+import multiprocessing
 import random
-import subprocess
 import sys
 import threading
 import time
@@ -28,35 +29,72 @@ from services.tables import Format, write_table
 from tests.deployment.calls import FIRM, SINGLE, STUDY, metric
 from tests.drills.processes import Postgres, RabbitMQ, Redis, started
 from tests.jobs.polling import finished, result, until
-from tests.servers import ROOT, environment, free_port, mebibytes, obligor, wait_for
+from tests.servers import CAPPED, environment, free_port, mebibytes, wait_for
 
 VICTIMS = ("server", "worker", "broker", "postgres")
 MOST_GROWTH = 0.15  # An allocator's free lists move a process's memory by several percent.
-MOST_SECONDS = 3600
 _DAYS = 20  # in an upload
+
+
+# Most of a start is importing these, so each process is forked from one that has. Not polars, whose threads no fork has.
+_FORKS = multiprocessing.get_context("forkserver")
+_FORKS.set_forkserver_preload(
+    [
+        *(
+            "alembic.command",
+            "celery.apps.worker",
+            "fastapi",
+            "httpx",
+            "numba",
+            "numba.np.arrayobj",
+            "psycopg",
+            "pydantic_settings",
+        ),
+        *(
+            "redis",
+            "scipy.interpolate",
+            "scipy.optimize",
+            "scipy.signal",
+            "scipy.stats",
+            "sqlalchemy.dialects.postgresql",
+            "typer",
+            "uvicorn",
+        ),
+    ]
+)
 
 
 class Process:
     """`obligor serve` or `obligor worker`, which can be killed and started again."""
 
-    def __init__(self, kind, settings, log):
+    def __init__(self, kind, settings):
         self.url = f"http://127.0.0.1:{(port := free_port())}"
         flags = ["--port", str(port)] if kind == "serve" else ["--concurrency", "1", "--metrics-port", str(port)]
-        self._command, self._options = [*obligor(capped=True), kind, *flags], {"env": environment(**settings)}
-        self._options |= {"cwd": ROOT, "stdout": log, "stderr": log}
-        self.process = subprocess.Popen(self._command, **self._options)
+        self._given = {"arguments": ["obligor", kind, *flags], "env": environment(**settings)}
+        self.launch()
+
+    def launch(self):
+        script = f"import os, sys; os.environ.clear(); os.environ.update(env); sys.argv = arguments{CAPPED}"
+        self.process = _FORKS.Process(target=exec, args=(script, self._given))
+        self.process.start()
+
+    def poll(self):
+        return self.process.exitcode
 
     def wait(self):
-        wait_for(f"{self.url}/health", self.process)
+        wait_for(f"{self.url}/health", self)
 
     def start(self):
-        self.process = subprocess.Popen(self._command, **self._options)
+        self.launch()
         self.wait()
 
     def crash(self):
-        assert self.process.poll() is None, "it ended by itself"
+        assert self.poll() is None, "it ended by itself"
+        self.kill()
+
+    def kill(self):
         self.process.kill()
-        self.process.wait()
+        self.process.join()
 
     def usage(self):
         return round(mebibytes(self.process.pid, "RssAnon")), len(list(Path(f"/proc/{self.process.pid}/fd").iterdir()))
@@ -145,18 +183,28 @@ class Load:
         assert len(stored) % _DAYS == 0  # An upload that got no answer is there whole or not at all.
 
 
-def soak(kills, seed, broker_kind=Redis, warm_up_rounds=60, log=None):
-    chance, deadline = random.Random(seed), time.monotonic() + MOST_SECONDS
-    order = list(itertools.islice(itertools.cycle(VICTIMS), kills))
-    chance.shuffle(order)
+def kill_again_and_again(victim, kills, chance, deadline):
+    """How many times, which is fewer if the time runs out. Each victim has its own clock, so outages overlap."""
+    for done in range(kills):
+        time.sleep(chance.uniform(0.5, min(kills, 25)))
+        if time.monotonic() > deadline:
+            return done
+        victim.crash()
+        time.sleep(chance.uniform(0, 1))
+        victim.start()
+    return kills
+
+
+def soak(kills, seed, broker_kind=Redis, seconds=3600, warm_up_rounds=60):
+    deadline = time.monotonic() + seconds
     with ExitStack() as stack:
         postgres, broker = (stack.enter_context(started(kind)) for kind in (Postgres, broker_kind))
         settings = {"database_url": postgres.new_database(), "log_level": "warning"}
         settings["redis_url" if broker_kind is Redis else "broker_url"] = broker.url
         processes = []
         for kind in ("serve", "worker") * 2:
-            processes.append(process := Process(kind, settings, log))
-            stack.callback(lambda process=process: (process.process.kill(), process.process.wait()))
+            processes.append(process := Process(kind, settings))
+            stack.callback(process.kill)
         for process in processes:
             process.wait()
         lasting, victims = processes[:2], dict(zip(VICTIMS, (*processes[2:], broker, postgres), strict=True))
@@ -173,25 +221,28 @@ def soak(kills, seed, broker_kind=Redis, warm_up_rounds=60, log=None):
             for _ in range(warm_up_rounds):
                 load.round(client, lasting[0].url)
         before = usage_at_rest()
-        with load.running():
-            for name in order:
-                assert time.monotonic() < deadline, "the soak has run out of time"
-                time.sleep(chance.uniform(0.5, 2))
-                victims[name].crash()
-                time.sleep(chance.uniform(0, 1))
-                victims[name].start()
+        with load.running(), ThreadPoolExecutor(len(victims)) as killers:
+            shares = Counter(itertools.islice(itertools.cycle(VICTIMS), kills))
+            killing = {
+                name: killers.submit(
+                    kill_again_and_again, victims[name], count, random.Random(f"{seed} {name}"), deadline
+                )
+                for name, count in shares.items()
+            }
+        done = {name: killer.result() for name, killer in killing.items()}
         after = usage_at_rest()
         with psycopg.connect(settings["database_url"]) as connection:
             (retried,) = connection.execute("SELECT count(*) FROM job_chunks WHERE attempts > 1").fetchone()
-        print(f"Kills: {dict(Counter(order))}. Answers by status: {dict(load.statuses)}.")
+        print(f"Kills: {done}. Answers by status: {dict(load.statuses)}.")
         print(f"Kept: {len(load.observations):,} observations, {len(load.jobs):,} jobs ({retried} chunks tried again).")
         print(f"The lasting server and worker, as (MiB, open files): {before} before, {after} after.")
-        assert load.statuses[503] or "postgres" not in order, "the load never met an outage"
+        assert load.statuses[503] or not done.get("postgres"), "the load never met an outage"
         for (memory, files), (memory_after, files_after) in zip(before, after, strict=True):
             assert memory_after <= memory * (1 + MOST_GROWTH)
             assert files_after <= files + 15  # the pool of connections may be fuller
+        assert done == shares, "the time ran out"
 
 
 if __name__ == "__main__":
-    kills, seed, broker = [*sys.argv[1:], *["100", "1", "redis"][len(sys.argv) - 1 :]]
-    soak(int(kills), int(seed), {"redis": Redis, "rabbitmq": RabbitMQ}[broker])
+    kills, seed, broker, seconds = [*sys.argv[1:], *["100", "1", "redis", "3600"][len(sys.argv) - 1 :]]
+    soak(int(kills), int(seed), {"redis": Redis, "rabbitmq": RabbitMQ}[broker], int(seconds))
