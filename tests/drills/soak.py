@@ -36,7 +36,7 @@ MOST_GROWTH = 0.15  # An allocator's free lists move a process's memory by sever
 _DAYS = 20  # in an upload
 
 
-# Most of a start is importing these, so each process is forked from one that has. Not polars, whose threads no fork has.
+# Most of a start is importing these, so each process is forked from one that has. A fork would lose polars' threads.
 _FORKS = multiprocessing.get_context("forkserver")
 _FORKS.set_forkserver_preload(
     [
@@ -186,7 +186,7 @@ class Load:
 def kill_again_and_again(victim, kills, chance, deadline):
     """How many times, which is fewer if the time runs out. Each victim has its own clock, so outages overlap."""
     for done in range(kills):
-        time.sleep(chance.uniform(0.5, min(kills, 25)))
+        time.sleep(chance.uniform(0.5, min(kills, 15)))
         if time.monotonic() > deadline:
             return done
         victim.crash()
