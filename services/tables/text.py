@@ -27,7 +27,7 @@ def as_utf8(upload: Upload, encoding: str | None) -> IO[bytes]:
         if encoding is None and _is_utf8(upload.file):
             upload.file.seek(0)
             return upload.file
-        encoding = encoding or _declared_code_page(upload) or _western_code_page(upload)
+        encoding = encoding or upload.charset or _western_code_page(upload)
         "a".encode(encoding)  # refuses codecs that are not for text, such as zlib
         return spool(text.encode() for text in _decode(upload.file, encoding))
     except (LookupError, ValueError) as error:
@@ -35,12 +35,6 @@ def as_utf8(upload: Upload, encoding: str | None) -> IO[bytes]:
             raise InvalidInput("encoding must be the name of a code page, such as cp1250.", field="encoding") from None
         detail = f"The body is not {encoding} text: it is corrupt, or needs the encoding option."
         raise UnreadableTable(detail, field="body") from None
-
-
-def _declared_code_page(upload: Upload) -> str | None:
-    """From the content type, unless it names what clients claim by default."""
-    found = re.search(r'charset="?([\w-]+)', upload.media_type.lower())
-    return found[1] if found and found[1] not in ("utf-8", "utf8", "us-ascii", "iso-8859-1") else None
 
 
 def _western_code_page(upload: Upload) -> str:
