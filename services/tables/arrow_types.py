@@ -27,8 +27,8 @@ def writable(series: pl.Series) -> pl.Series:
             raise UnreadableTable(f"Column {series.name[:100]} holds a date or a time that cannot be.", field="body")
         return series if (wanted := _without_bytes(series.dtype)) == series.dtype else series.cast(wanted, strict=False)
     if (impossible := _impossible_times(series)) is not None:  # such as a database's "infinity"
-        text = pl.when(~pl.lit(impossible)).then(pl.lit(series)).cast(pl.String).alias(series.name)
-        return pl.select(text).to_series().set(impossible, "out of range")
+        possible = pl.when(~pl.lit(impossible)).then(pl.lit(series)).cast(pl.String).alias(series.name)
+        return pl.select(possible).to_series().set(impossible, "out of range")
     return series
 
 
