@@ -13,6 +13,7 @@ from services.inputs.call_values import call_values_of
 from services.inputs.checks import COMMON_REASONS, Check, Columns, Mask
 from services.inputs.columns import Column, columns_of
 from services.inputs.errors import InvalidInput
+from services.operations.constant_inputs import constant_inputs
 from services.operations.declarations import RowCalculation
 from services.operations.verdicts import Verdicts
 from services.tables import Table
@@ -25,16 +26,19 @@ from services.tables.quick_series import float_columns, frame_of, picked
 def calculate_one(calculation: RowCalculation, request: BaseModel) -> dict[str, Any]:
     """The outputs, `inputs` and `warnings`. It builds no data frame."""
     inputs = dict(vars(request))
-    columns = request_columns(request, calculation.inputs)
+    sent, flat = request.model_fields_set, columns_of(calculation.inputs)
+    constants = constant_inputs(calculation, tuple([(name, inputs[name]) for name in flat if name not in sent]))
     call_values = {name: inputs[name] for name in call_values_of(calculation.inputs)}
-    row = _first_row(columns)
+    own = _one_row(constants.others, inputs) | _given_columns(call_values, 1)
+    columns, row = constants.columns | own, constants.row | _first_row(own)
     with np.errstate(all="ignore"):
-        raise_first(_met(calculation.rules, row, columns), columns)
+        raise_first(_met(constants.rules, row, columns), columns)
         results = calculation.compute(columns, **call_values)
-        columns, row = {**columns, **results}, row | _first_row(results)
-        reasons = [*calculation.reasons, *COMMON_REASONS] if row["status"] else calculation.reasons
-        raise_first(_met(reasons, row, columns), columns)
-        met = list(_met(calculation.warnings, row, columns))
+        columns.update(results)
+        row.update(_first_row(results))
+        reasons, warnings = constants.reasons_and_warnings(results)
+        raise_first(_met([*reasons, *COMMON_REASONS] if row["status"] else reasons, row, columns), columns)
+        met = list(_met(warnings, row, columns))
     answer = {name: column.from_float(float(row[name])) for name, column in columns_of(calculation.outputs).items()}
     if calculation.single:
         answer.update(calculation.single.compute(request, columns))
@@ -64,13 +68,15 @@ def _met(checks: Iterable[Check], row: Mapping[str, Any], columns: Columns) -> I
 def request_columns(request: BaseModel, model: type[BaseModel] | None = None) -> Columns:
     """A request's flat fields as columns of one row."""
     model, values = model or type(request), vars(request)
-    columns = columns_of(model)
-    row = [
-        value if type(value := values[name]) is float else column.to_float(value) for name, column in columns.items()
-    ]
-    matrix = np.array(row, np.float64)[:, None]
     given = _given_columns({name: values[name] for name in call_values_of(model)}, 1)
-    return dict(zip(columns, matrix, strict=True)) | given
+    return _one_row(columns_of(model).values(), values) | given
+
+
+def _one_row(columns: Iterable[Column], values: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        column.name: np.array([value if type(value := values[column.name]) is float else float(column.to_float(value))])
+        for column in columns
+    }
 
 
 def _given_columns(call_values: Mapping[str, Any], rows: int) -> dict[str, Any]:
@@ -89,11 +95,11 @@ def calculate_table(calculation: RowCalculation, table: Table) -> pl.DataFrame:
     """The table's own columns, the outputs, `status`, `message` and `warning_codes`."""
     of_reading = (warning.as_check(len(table)) for warning in table.warnings)
     total = total_warning(table)
-    if np.count_nonzero(totals := total.when({})):
-        calculation = replace(calculation, warnings=[_unless_summed(check, totals) for check in calculation.warnings])
     echoed = echoed_columns(table.options, table.sent.columns, table.headers)
     outputs = chosen_outputs(table.options, columns_of(calculation.outputs))
-    results = _results(calculation, table, outputs, (total, *comma_warnings(table, echoed), *of_reading))
+    results = _results(
+        calculation, table, outputs, (total, *comma_warnings(table, echoed), *of_reading), total.when({})
+    )
     own = []
     for series in table.sent.get_columns():
         name = series.name
@@ -123,22 +129,29 @@ def calculate_columns(calculation: RowCalculation, table: Table, *more_warnings:
 
 
 def _results(
-    calculation: RowCalculation, table: Table, outputs: Collection[Column], more_warnings: Iterable[Check]
+    calculation: RowCalculation,
+    table: Table,
+    outputs: Collection[Column],
+    more_warnings: Iterable[Check],
+    totals: Mask | None = None,
 ) -> dict[str, pl.Series]:
-    verdicts = Verdicts(table)
+    verdicts, constants = Verdicts(table), constant_inputs(calculation, tuple(table.constants.items()))
     call_values = {name: table.call_values.get(name) for name in call_values_of(calculation.inputs)}
     columns: Columns = {name: table.numbers(name) for name in columns_of(calculation.inputs)}
     columns = {**columns, **_given_columns(call_values, len(table))}
     with np.errstate(all="ignore"):
-        for rule in calculation.rules:
+        for rule in constants.rules:
             verdicts.fail(rule, columns)
-        columns = {**columns, **_compute_where(partial(calculation.compute, **call_values), columns, verdicts.ok)}
-        for check in calculation.reasons:
+        results = _compute_where(partial(calculation.compute, **call_values), columns, verdicts.ok)
+        columns, (reasons, warnings) = {**columns, **results}, constants.reasons_and_warnings(results)
+        if totals is not None and np.count_nonzero(totals):
+            warnings = [_unless_summed(check, totals) for check in warnings]
+        for check in reasons:
             verdicts.fail(check, columns)
         if np.count_nonzero(columns["status"]):
             for check in COMMON_REASONS:
                 verdicts.fail(check, columns)
-        for check in (*calculation.warnings, *more_warnings):
+        for check in (*warnings, *more_warnings):
             verdicts.warn(check, columns)
     figures = _output_columns(outputs, columns, None if _all(verdicts.ok) else verdicts.ok)
     return {series.name: series for series in (*figures, *verdicts.columns())}

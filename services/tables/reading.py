@@ -185,6 +185,12 @@ class Reading:
         return self.columns[name].is_numeric if name else not self.strict_json
 
     @cached_property
+    def related_headers(self) -> set[str]:
+        """Those, folded, that resemble an input or that one follows from."""
+        keys = "x-resembles", "x-follows-from"
+        return {fold(header) for c in self.columns.values() for key in keys for header in c.schema.get(key, ())}
+
+    @cached_property
     def _names(self) -> dict[str, str]:
         synonyms = {fold(s): c.name for c in self.columns.values() for s in c.schema.get("x-synonyms", ())}
         vendors = {fold(header): name for name, headers in self.layout_names.items() for header in headers}

@@ -59,8 +59,9 @@ def unread_columns(
 ) -> Iterator[RowWarning]:
     """`others` are the columns that are no input, and that the caller has not set aside."""
     stems = [(stem(cells.name), cells) for cells in others]
-    for name, column in reading.columns.items():
-        if name in headers or not others:
+    stems = [(written, cells) for written, cells in stems if written in reading.related_headers]
+    for name, column in reading.columns.items() if stems else ():
+        if name in headers:
             continue
         for like in column.schema.get("x-resembles", ()):
             for cells in (cells for written, cells in stems if written == fold(like)):

@@ -162,3 +162,16 @@ def test_only_a_small_plain_batch_stays_on_the_event_loop(warm, monkeypatch):
     assert warm.post(route, json=[USUAL] * 2, params={"maturity": 5}).headers["x-rows-failed"] == "0"
     assert warm.post(route, json=[{"equity": 1}]).json()["code"] == "missing_column"
     assert answered == [100, 2]
+
+
+@pytest.mark.parametrize("name", FIELDS)
+@settings(max_examples=100)
+@given(data=st.data())
+def test_leaving_out_the_checks_that_constants_settle_changes_no_answer(name, data):
+    (row, *_), calculation = data.draw(tables_of(name)), OPERATIONS[name]
+    # With a column for every input, nothing is constant and every check is made.
+    in_full, table = call_batch(
+        calculation, Upload.of(orjson.dumps([dict.fromkeys(columns_of(calculation.inputs)) | row])), {}
+    )
+    assert not table.constants
+    assert_as_single_calls(calculation, [row], in_full)

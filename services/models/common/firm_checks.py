@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from obligor._internal import SHARPE_RATIO
 from obligor.input_warnings import EQUITY_VOL, FLOW, RATE, InputWarning
 from schemas.base import Notice
-from services.inputs.checks import HIGHEST_LIKELY_RATE, Check, Columns, Mask, any_row, exactly_one, given
+from services.inputs.checks import HIGHEST_LIKELY_RATE, Check, Columns, Mask, any_row, exactly_one, given, missing
 
 # The service says the same in each row's own warnings, and its log should not.
 warnings.filterwarnings("ignore", category=InputWarning)
@@ -34,8 +34,8 @@ DEFAULT_PREMIUM = {"asset_risk_premium": lambda c: SHARPE_RATIO * c["asset_vol"]
 
 
 def _has_no_one_debt(c: Columns) -> Mask:
-    whole = given(c["debt"])
-    wrong: Mask = (given(c["short_term_debt"]) == whole) | (given(c["long_term_debt"]) == whole)
+    split = missing(c["debt"])
+    wrong: Mask = (given(c["short_term_debt"]) ^ split) | (given(c["long_term_debt"]) ^ split)
     return wrong
 
 
@@ -53,7 +53,7 @@ EQUITY_OR_ASSETS = (
 
 def default_point(c: Columns) -> Any:
     """`debt`, or what its two parts come to where the columns have those."""
-    if "short_term_debt" not in c or not any_row(split := ~given(c["debt"])):
+    if "short_term_debt" not in c or not any_row(split := missing(c["debt"])):
         return c["debt"]
     return np.where(split, c["short_term_debt"] + 0.5 * c["long_term_debt"], c["debt"])
 
