@@ -1,4 +1,4 @@
-"""The page at /docs: Swagger UI, with a search that looks at more than the tags."""
+"""The page at /docs: Swagger UI, made quick to open, and with a search that looks at more than the tags."""
 
 from string import Template
 
@@ -35,6 +35,21 @@ function opsFilter(tags, phrase) {
     .filter((tag) => tag.get("operations").size);
 }
 
+// Swagger UI's own resolver converts the whole document first, which takes seconds on opening and for each call.
+// Ours only has to follow local references that form no circle.
+async function resolveSubtree(spec, path) {
+  const at = (keys) => keys.reduce((node, key) => node?.[key], spec);
+  function resolve(node) {
+    if (Array.isArray(node)) return node.map(resolve);
+    if (node === null || typeof node !== "object") return node;
+    const {$$ref: reference, allOf = [], ...rest} = node;
+    const target = reference ? {...resolve(at(reference.split("/").slice(1))), $$$$ref: reference} : {};
+    const own = Object.fromEntries(Object.entries(rest).map(([key, value]) => [key, resolve(value)]));
+    return Object.assign(target, ...resolve(allOf), own);
+  }
+  return {spec: resolve(at(path)), errors: []};
+}
+
 function afterLoad() {
   const observer = new MutationObserver(() => {
     const box = document.querySelector(".operation-filter-input");
@@ -48,7 +63,7 @@ function afterLoad() {
 SwaggerUIBundle({
   url: "$prefix/openapi.json?formats=all",
   dom_id: "#swagger-ui",
-  plugins: [() => ({fn: {opsFilter}, afterLoad})],
+  plugins: [() => ({fn: {opsFilter, resolveSubtree}, afterLoad})],
   filter: true,
   deepLinking: true,
   showCommonExtensions: true,
