@@ -51,7 +51,7 @@ class Calls:
         answer = yield partial(download.read, response)
         if download.kind != upload.kind:
             return answer
-        return (yield partial(with_own_columns, answer, upload, response))
+        return (yield partial(with_own_columns, answer, upload, response, as_query(options).get("echo", "all")))
 
     @call
     def submit(self, name: str, table: Table, /, *, idempotency_key: str | None = None, **options: Any) -> Steps[Job]:

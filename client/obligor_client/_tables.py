@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -112,7 +113,7 @@ def json_of(response: httpx.Response) -> Any:
         raise ObligorError(detail, "unexpected_answer", response.status_code) from None
 
 
-def with_own_columns(answer: Any, upload: Upload, response: httpx.Response) -> Any:
+def with_own_columns(answer: Any, upload: Upload, response: httpx.Response, echo: str) -> Any:
     """Puts back the caller's own values for the columns that were only passed through, with their types and index."""
     original = upload.original
     if original is None or len(answer) != len(original):
@@ -120,42 +121,32 @@ def with_own_columns(answer: Any, upload: Upload, response: httpx.Response) -> A
     read = {unquote(entry.partition("=")[2]) for entry in response.headers.get("x-columns-read", "").split(", ")}
     sent = {name for row in original for name in row} if upload.kind == "rows" else set(original.columns)
     answered = set(answer[0] if answer else ()) if upload.kind == "rows" else set(answer.columns)
-    own = {
-        # A column with an output's name has been renamed, and the output must stay.
-        _renamed(name, sent, answered) or name: name
-        for name in sent
-        if isinstance(name, str) and name.strip() not in read
-    }
-    return _PUT_BACK[upload.kind](answer, original, {to: name for to, name in own.items() if to in answered})
+    # A column with an output's name has been renamed or left out, and the output must stay.
+    renamed = {re.sub("^(input_)+", "", name) for name in answered - sent}
+    echoed = sent if echo == "all" else set(echo.split(","))
+    own = [name for name in (sent & answered & echoed) - renamed if name.strip() not in read]
+    return _PUT_BACK[upload.kind](answer, original, own)
 
 
-def _renamed(name: str, sent: set[str], answered: set[str]) -> str | None:
-    while (name := f"input_{name}") in sent:
-        pass
-    return name if name in answered else None
-
-
-def _in_rows(answer: Any, original: Any, own: dict[str, str]) -> Any:
+def _in_rows(answer: Any, original: Any, own: list[str]) -> Any:
     for row, sent in zip(answer, original, strict=True):
-        row.update((to, sent[name]) for to, name in own.items() if name in sent)
+        row.update((name, sent[name]) for name in own if name in sent)
     return answer
 
 
-def _in_polars(answer: Any, original: Any, own: dict[str, str]) -> Any:
-    return answer.with_columns(original[name].alias(to) for to, name in own.items())
+def _in_polars(answer: Any, original: Any, own: list[str]) -> Any:
+    return answer.with_columns(original[name] for name in own)
 
 
-def _in_pandas(answer: Any, original: Any, own: dict[str, str]) -> Any:
-    if original.columns.has_duplicates:
-        own = {}
-    for to, name in own.items():
-        answer[to] = original[name].array.copy()
+def _in_pandas(answer: Any, original: Any, own: list[str]) -> Any:
+    for name in () if original.columns.has_duplicates else own:
+        answer[name] = original[name].array.copy()
     of_index = [name for name in answer.columns[: original.index.nlevels] if name not in original.columns]
     unnamed = ("index", "column_1", *(f"level_{level}" for level in range(original.index.nlevels)))
     return answer.drop(columns=[n for n in of_index if n in (*original.index.names, *unnamed)]).set_axis(original.index)
 
 
-_PUT_BACK: dict[str, Callable[[Any, Any, dict[str, str]], Any]] = {
+_PUT_BACK: dict[str, Callable[[Any, Any, list[str]], Any]] = {
     "rows": _in_rows,
     "polars": _in_polars,
     "pandas": _in_pandas,

@@ -93,13 +93,14 @@ def test_a_price_download_is_stored_as_it_comes(obligor):
 
 
 @pytest.mark.parametrize("page", ["docs/client.md", "client/README.md"])
-def test_the_manuals_python(page, obligor, monkeypatch, tmp_path):
+def test_the_manuals_python(page, obligor, monkeypatch, tmp_path, capsys):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(obligor_client, "Client", lambda url, api_key=None: obligor)
     code = re.findall(r"^```python\n(.*?)^```", (ROOT / page).read_text("utf-8"), re.MULTILINE | re.DOTALL)
     assert code
     exec("\n".join(code), {})
+    assert set(re.findall(r"print\(.*  # (.*)", "".join(code))) <= set(capsys.readouterr().out.splitlines())
     for firm in obligor.list_firms()["firms"]:
         obligor.delete_firm(firm["firm_id"])
 

@@ -94,6 +94,14 @@ def test_an_own_column_never_takes_an_outputs_place(obligor, kind):
 
 
 @pytest.mark.parametrize("kind", [list, pd.DataFrame, pl.DataFrame])
+@pytest.mark.parametrize("echo", ["none", ["id"], ["id", "pd_risk_neutral"], "all"])
+def test_nor_does_it_when_columns_are_chosen(obligor, kind, echo):
+    table = kind([HULL | {"id": "007", "pd_risk_neutral": 0.5, "status": "x"}])
+    row = pl.DataFrame(obligor.batch(NAME, table, echo=echo, outputs=["pd_risk_neutral"])).row(0, named=True)
+    assert (row["pd_risk_neutral"], row["status"], row.get("id")) == (HULLS_PD, "ok", None if echo == "none" else "007")
+
+
+@pytest.mark.parametrize("kind", [list, pd.DataFrame, pl.DataFrame])
 def test_an_empty_row_keeps_its_place(obligor, kind):
     answer = pl.DataFrame(obligor.batch(NAME, kind([HULL, dict.fromkeys(HULL), HULL])))
     assert answer["status"].to_list() == ["ok", "invalid_input", "ok"]
