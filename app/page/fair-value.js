@@ -7,6 +7,7 @@ import * as f from "./format.js";
 import { note } from "./parts.js";
 
 const NEAR = 1.25; // within this factor, a gap says nothing
+const FAR = 3; // beyond this one, it says that the score or the quote is missing something
 const OLD_DAYS = 35;
 const CAVEAT =
   "This is a screen, and no trading signal: the market may know what the score does not, and the fair level does " +
@@ -32,10 +33,13 @@ export function warnOfMixture(issuer, what, isInvented, run) {
   run.warn([{ message }]);
 }
 
-/** `words` are the verdicts on a spread that is wide, near fair and tight. */
-export function verdict(issuer, score, { market, fair, years, words }) {
+/** `words` are the verdicts on a spread that is wide, near fair and tight. `isMoot` if it says little of credit. */
+export function verdict(issuer, score, { market, fair, years, words, isMoot }) {
   if (!score) return el("div.verdict", "To set this against a fair spread, choose the issuer or type in its figures.");
-  const headline = words[market > NEAR * fair ? 0 : market < fair / NEAR ? 2 : 1];
+  let headline = words[market > NEAR * fair ? 0 : market < fair / NEAR ? 2 : 1];
+  if (market > FAR * fair) headline = "Far wider than the score can explain";
+  if (market < fair / FAR) headline = "Far tighter than the score can explain";
+  if (isMoot) headline = "No verdict: see the warning";
   const { loaded } = issuer;
   const who = loaded?.isStored ? link(loaded.name, "firm", issuer.wanted()) : (loaded?.name ?? "this issuer");
   const gap = `${f.bp(Math.abs(market - fair))} ${market < fair ? "less" : "more"}`;

@@ -124,6 +124,8 @@ export class Issuer {
     this.#fill(loaded, more);
     this.#loadedAs = asked;
     remember(this.view.id, this.wanted());
+    if (loaded?.row.equity_vol === null) run.tell(`Up to ${loaded.row.date} it has too few prices for a volatility.`);
+    if (loaded?.row.debt === null) run.tell(`Up to ${loaded.row.date} it has no balance sheet stored.`);
     // Blank fields are no error until the reader has had the chance to fill them.
     if (!loaded && this.figureFields[0].required) throw { prompt: () => el("p.empty", INVITATION) };
   }

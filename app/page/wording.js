@@ -8,6 +8,7 @@ const REWORDED = [
     /equity × usd_per_unit is under .*? rests on it\./,
     "The market value is under $1 million or over $10 trillion, so the unit of money is probably wrong.",
   ],
+  [/ \(max_skew\)/, ""],
   [/, equity × usd_per_unit,/, ""],
   [/set financial to true/, "mark it as a bank or insurer"],
   [/For a backtest add publication_lag_days.*? as they are\./, "For a backtest, give the days to publication."],
@@ -21,6 +22,10 @@ const NAMES = {
   settlement_date: "settlement date",
   trade_date: "trade date",
   quote_date: "quote date",
+  atm_vol: "the at-the-money volatility",
+  fixed_recovery_spread_bp: "the spread at a fixed recovery",
+  merton_anchored: "the anchored model",
+  jump_to_ruin: "jump to ruin",
 };
 const NAME = new RegExp(`(?<![=:\\w])(${Object.keys(NAMES).join("|")})(?![=:\\w])`, "g");
 const ADVICE = /\b[a-z_]+=\S|\/v1\/|\bquery\b/;

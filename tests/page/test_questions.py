@@ -147,7 +147,12 @@ def test_is_this_bond_cheap(tab):
     fair_price = tab.view.get_by_text("at the fair spread").inner_text().split()[0]
     tab.submit({"Clean price": fair_price})
     assert tab.number("Market spread") == 334
-    for price, word in (("85", "Cheap for its risk"), ("102", "Rich for its risk")):
+    for price, word in (
+        ("12", "No verdict: see the warning"),
+        ("68", "Far wider than the score can explain"),
+        ("85", "Cheap for its risk"),
+        ("102", "Rich for its risk"),
+    ):
         tab.submit({"Clean price": price})
         assert verdict.inner_text() == word
     tab.unfold("More terms")

@@ -11,6 +11,7 @@ import { ratingFigure } from "../score.js";
 import { View } from "../view.js";
 
 const WORDS = ["Cheap for its risk", "Near fair", "Rich for its risk"];
+const MOOT = new Set(["distressed_price", "near_maturity", "negative_spread", "price_scale"]);
 const FREQUENCIES = Object.entries({ 1: "Yearly", 2: "Half-yearly", 4: "Quarterly", 12: "Monthly" });
 const DAY_COUNTS = ["30/360", "act/act"].map((name) => [name, name]);
 const YEAR_MS = 365 * 864e5;
@@ -77,7 +78,13 @@ async function calculate(issuer, values, run) {
   if (isCalled) run.tell("The spread and yield are to the call. The duration and the outlook are to maturity.");
   const end = isCalled ? `to the call on ${bond.worst_date}` : "to maturity";
   return [
-    verdict(issuer, score, { market, fair, years, words: WORDS }),
+    verdict(issuer, score, {
+      market,
+      fair,
+      years,
+      words: WORDS,
+      isMoot: bond.warnings.some(({ code }) => MOOT.has(code)),
+    }),
     figures(
       ["Market spread", f.bp(market), `z-spread ${end}`],
       score && ["Fair bond spread", f.bp(fair), `gap ${f.signed(f.bp)(market - fair)}`],

@@ -13,7 +13,7 @@ import { stressCard } from "../stress.js";
 import { storedTerms, STRUCTURAL_FIELDS, structuralResults } from "../structural.js";
 import { View } from "../view.js";
 
-const OF_BANKS = "Few financial firms failed in the years of the fit, so in a banking crisis the score is too low.";
+const OF_BANKS = "Few financial firms failed in the years of the fit, so in a banking crisis the risk is understated.";
 const MARKET = [
   RATE,
   { name: "market_spread_bp", label: "Bond spread", unit: "bp" },
