@@ -51,7 +51,7 @@ def header_warnings(
 
 def set_aside(raw: pl.Series, rows: pl.Series, name: str) -> Iterator[RowWarning]:
     """For the bad cells of a lenient input."""
-    return _not_used(as_text(raw).set(~rows, None), f"To be read as {name}, it must be a number that {name} can be")
+    return _not_used(as_text(raw).set(~rows, None), f"To be read as {name}, it must be a value that {name} can take")
 
 
 def unread_columns(

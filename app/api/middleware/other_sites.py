@@ -32,7 +32,7 @@ def guard_against_other_sites(app: FastAPI, settings: Settings) -> None:
             allow_methods=["*"],
             allow_headers=["*"],
             allow_private_network=True,
-            expose_headers=[*HEADERS, *_OTHER_HEADERS, "X-Settings"],
+            expose_headers=[*HEADERS, *_OTHER_HEADERS, "X-Settings", "X-Date", "X-Total-Rows"],
         )
     hosts = settings.hosts if settings.hosts or not settings.keys else ["*"]
     origins = settings.origins if settings.origins or not settings.keys else ["*"]

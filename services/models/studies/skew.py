@@ -120,7 +120,7 @@ SKEW_REGRESSION = TableAnalysis(
     name="studies/skew-regression",
     summary="Market spreads regressed on at-the-money volatility and skew, for calm and for volatile firms",
     description="Each of the two variables is in turn replaced by its residual on the other. Firms are split by their "
-    "mean `atm_vol`. The answer of `options/credit/batch` will do as it is, and its failed rows count too.",
+    "mean `atm_vol`. The answer of `options/implied-credit/batch` will do, and its failed rows count too.",
     row=schemas.SkewRow,
     options=schemas.SkewOptions,
     answer=schemas.SkewAnswer,
