@@ -2567,7 +2567,7 @@ class Methods(Calls):
         """Market spreads regressed on at-the-money volatility and skew, for calm and for volatile firms.
 
         Each of the two variables is in turn replaced by its residual on the other. Firms are split by their mean
-        `atm_vol`. The answer of `options/credit/batch` will do as it is, and its failed rows count too.
+        `atm_vol`. The answer of `options/implied-credit/batch` will do, and its failed rows count too.
 
         Args:
             table: A pandas or polars frame, a list of dicts, or a file's path.
