@@ -45,6 +45,16 @@ class WatchlistRow(Answer):
     fair_cds_bp: score.FairCds | None
     cds_bp: Annotated[float | None, quantity(Unit.BP, "Its CDS spread, if one was quoted lately")]
     cds_gap_bp: score.CdsGap
+    # The score's inputs, so that the list feeds credit/stress as it is.
+    equity: f.EquityOut | None
+    equity_vol: f.EquityVolOut | None
+    debt: Annotated[float | None, quantity(Unit.MONEY, "Total liabilities")]
+    usd_per_unit: score.UsdPerUnit | None
+    financial: score.Financial | None
+    equity_return: Annotated[float | None, quantity(Unit.FRACTION, "The share's return over the past year")]
+    net_income: score.NetIncome | None
+    cash: score.Cash | None
+    rate: f.Rate | None
     age_days: Annotated[int | None, label("Days from `date` to the list's date")]
     status: Annotated[str, label("`ok`, `old_data`, `stale`, `not_calibrated`, `no_data`, or why it has no figures")]
     message: Annotated[str | None, label("What to change, and the warnings of its score")]

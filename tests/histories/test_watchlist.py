@@ -185,3 +185,17 @@ TIGHT,2024-06-28,5000,0.25,3000,30,,NR""",
     assert (rows["CUT"]["rating_gap"], rows["TIGHT"]["rating_gap"]) == (fair["rating_notch"] - 8, None)
     gaps = rows["WIDER"]["cds_gap_bp"], rows["WIDER"]["spread_gap_bp"]
     assert gaps == (150 - fair["fair_cds_bp"], 120 - fair["fair_spread_bp"])
+
+
+def test_a_sound_firm_that_loses_a_third_of_its_equity_is_watched(api):
+    upload(api, "firm_id,date,equity,equity_vol,debt\nA,2024-03-28,9000,0.2,500\nA,2024-06-28,5400,0.2,\n")
+    (row,) = ok(api.get("/v1/watchlist"))
+    assert row["pd_physical"] < 1.2 * row["previous_pd_physical"]
+    assert (row["signal"], "equity fell 40%" in row["reason"]) == ("watch", True)
+
+
+def test_the_list_feeds_a_stress_as_it_is(scored):
+    rows, table = listed(scored), scored.get("/v1/watchlist", headers={"Accept": "text/csv"}).content
+    stressed = ok(scored.post("/v1/credit/stress/batch?equity_shock=-0.3", content=table))
+    assert [row["pd_physical"] for row in stressed] == pytest.approx([row["pd_physical"] for row in rows.values()])
+    assert [row["rating_notch"] for row in stressed] == pytest.approx([row["rating_notch"] for row in rows.values()])

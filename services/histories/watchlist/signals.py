@@ -8,6 +8,7 @@ ALERT_PD = 0.015  # between S&P's one-year default rates for BB- and B+
 WATCH_PD = 0.005  # about that for BB
 WATCH_NOTCHES = 1.0
 WATCH_FACTOR = 2.0  # of the probability, or of a quoted spread
+WATCH_EQUITY_FALL = 1 / 3  # a sound firm's score rests on its floor, and is slow to show such a fall
 _LEAST_WIDENING_BP = 50
 _LEAST_PART = 0.1  # of log-odds: an input that moves the odds by less than a tenth is not named
 
@@ -20,6 +21,8 @@ def with_signals(firms: pl.DataFrame) -> pl.DataFrame:
     is_gone, in_default = pl.col("equity") == 0, pl.col("agency_notch") == 22
     has_fallen = pl.col("notch_change") >= WATCH_NOTCHES
     has_doubled = _PD >= WATCH_FACTOR * _PREVIOUS_PD
+    fall = 1 - pl.col("equity") / pl.col("previous_equity")
+    has_crashed = (fall >= WATCH_EQUITY_FALL) & _PD.is_not_null()
     was_cut = pl.col("agency_notch") > pl.col("previous_agency_notch")
     widened = {
         name: (now >= WATCH_FACTOR * before) & (now - before >= _LEAST_WIDENING_BP)
@@ -29,7 +32,7 @@ def with_signals(firms: pl.DataFrame) -> pl.DataFrame:
     signal = (
         pl.when(pl.any_horizontal(_PD >= ALERT_PD, is_gone, in_default))
         .then(pl.lit("alert"))
-        .when(pl.any_horizontal(_PD >= WATCH_PD, has_fallen, has_doubled, was_cut, *widened.values()))
+        .when(pl.any_horizontal(_PD >= WATCH_PD, has_fallen, has_doubled, has_crashed, was_cut, *widened.values()))
         .then(pl.lit("watch"))
         .when(_PD.is_not_null())
         .then(pl.lit("stable"))
@@ -37,6 +40,9 @@ def with_signals(firms: pl.DataFrame) -> pl.DataFrame:
     reason = joined(
         pl.when(is_gone).then(pl.lit("Its equity is worth nothing.")),
         _probability(),
+        pl.when(has_crashed & pl.col("moves").str.contains("equity fell").not_().fill_null(True)).then(
+            pl.format("Its equity fell {}.", _percent(fall))
+        ),
         pl.when(pl.col("notch_change").abs() >= WATCH_NOTCHES).then(
             pl.format("The implied rating went from {} to {}.", "previous_implied_rating", "implied_rating")
         ),
