@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from starlette.datastructures import FormData
 from starlette.formparsers import MultiPartException, MultiPartParser
 
+from app.api.openapi_document.references import followed
 from app.api.uploads import Uploads
 from schemas.base import Options
 from services.inputs.errors import InvalidInput, UnreadableTable, UnsupportedMedia
@@ -32,11 +33,20 @@ def read_query(request: Request, more: Iterable[tuple[str, str]] = ()) -> dict[s
     text = request.scope["query_string"]
     for name, value in [*(parse_qsl(text.decode(errors="replace"), keep_blank_values=True) if text else ()), *more]:
         if query.get(name, value) != value:
-            if name not in _LISTS:
+            if name not in _LISTS and not _is_list(request, name):
                 raise InvalidInput(f"{name[:100]} is given twice. Write a list with commas.", field=name[:100])
             value = f"{query[name]},{value}"
         query[name] = value
     return query
+
+
+def _is_list(request: Request, name: str) -> bool:
+    """Generated clients repeat an option for each of its values, whatever the document says of commas."""
+    document = request.app.openapi()
+    methods = document["paths"].get(request.scope["path"]) or document["paths"].get(request.scope["route"].path, {})
+    operation = methods.get(request.method.lower(), {})
+    options = (followed(option, document) for option in operation.get("parameters", ()))
+    return any(option["name"] == name and option["schema"].get("type") == "array" for option in options)
 
 
 def read_options(request: Request, model: type[Chosen]) -> Chosen:

@@ -21,7 +21,7 @@ FEWEST_FIRMS = 250
 MOST_FIRMS = 2000
 
 _FIGURES = [name for name, column in columns_of(LatestFigures).items() if column.kind == "number"]
-_COLUMNS = pl.Schema(
+COLUMNS = pl.Schema(
     {
         "firm_id": pl.String(),
         "model": pl.String(),
@@ -52,7 +52,7 @@ def calibrate(database: Database, firms: Iterable[str], query: Query) -> pl.Data
     options, ids = calibration_options(query), list(firms)
     outcomes = calibrate_firms(database, ids, options)
     rows = [_row(outcomes[id]) if id in outcomes else _deleted(id, options.model) for id in ids]
-    return pl.DataFrame({name: [row.get(name) for row in rows] for name in _COLUMNS}, _COLUMNS)
+    return pl.DataFrame({name: [row.get(name) for row in rows] for name in COLUMNS}, COLUMNS)
 
 
 def _row(outcome: dict[str, Any]) -> dict[str, Any]:

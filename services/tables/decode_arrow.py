@@ -21,7 +21,7 @@ def decode_arrow(body: bytes, format: Format, limits: Limits) -> Iterator[RawCel
             cells = cells.cast({pl.Categorical: pl.String, pl.Enum: pl.String})
         unpacked += (size := unpacked_bytes(cells))
         limits.check_bytes(unpacked)
-        if size > DIRECT_LIMITS.bytes * len(cells):
+        if size > DIRECT_LIMITS.bytes * max(len(cells), 1):
             raise TooLarge(
                 f"One row unpacks to more than {DIRECT_LIMITS.bytes // 2**20} MiB. Leave out its long cells."
             )

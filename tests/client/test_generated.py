@@ -67,6 +67,12 @@ def test_a_batch_whose_option_is_not_hidden_by_a_rows_default(call, models):
     assert filled.pd_risk_neutral > 0.3
 
 
+def test_a_list_option_may_be_repeated_and_no_other(call, models, client):
+    assert call("firms.get_watchlist_v1_watchlist_get", sector="none", signal=list(models.Signal)) == []
+    assert "given twice" in client.get("/v1/watchlist?sector=a&sector=b").text
+    assert "given twice" in client.post("/v1/merton/calibrate?rate=1&rate=2", json=HULL).text
+
+
 def test_a_job_whose_result_has_its_own_type(call, models, client):
     job = call("jobs.jobs_merton_calibrate", body=[models.MertonCalibrateRow(**HULL)])
     finished(client, job.id)

@@ -2,7 +2,7 @@
 
 from app.api.openapi_document.references import Json, followed, reference
 from services.catalog import OPERATIONS
-from services.jobs.calibrations import _COLUMNS as COLUMNS
+from services.jobs.calibrations import COLUMNS
 from services.tables import Format
 
 _CALIBRATED = "CalibrationsResult"
