@@ -17,6 +17,8 @@ from queue import SimpleQueue
 from numba.core import event
 
 from obligor._internal import thread_count
+from services.catalog import OPERATIONS
+from services.operations.declarations import input_schema
 
 _MOST_PROCESSES = 4  # as each takes about 0.4 GiB
 _START = "import sys; sys.path.insert(0, sys.argv[1]); from app.warmup import compile_on_request as main; main()"
@@ -134,4 +136,5 @@ class Compilers:
 
 
 def _model(name: str) -> str:
-    return name.partition("/")[0]
+    """By its schema, as cds/volatility is one of the bonds' operations."""
+    return input_schema(OPERATIONS[name]).__module__.split(".")[1] if name in OPERATIONS else name.partition("/")[0]
