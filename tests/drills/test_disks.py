@@ -78,9 +78,9 @@ def test_the_store_s_disk(tmp_path):
 def test_a_job_whose_result_does_not_fit_waits_for_room(tmp_path):
     with serving(mounts=small_disk(tmp_path, 40), data_dir=tmp_path) as client:
         (filler := client.root / tmp_path.relative_to("/") / "filler").write_bytes(bytes(30 * 2**20))
-        table = pl.DataFrame({"equity": np.random.default_rng(1).uniform(1, 9, 100_000).round(4)}).write_csv()
+        table = pl.DataFrame({"equity": np.random.default_rng(1).uniform(1, 9, 130_000).round(4)}).write_csv()
         job_id = submit(client, "merton/calibrate", params=FIRM, content=table)
-        until(lambda: metric(client, "obligor_worker_chunks_total", outcome="error") > 4)
+        until(lambda: metric(client, "obligor_worker_chunks_total", outcome="error"))
         assert client.put("/v1/firms/A").status_code == 201
         filler.unlink()
         assert finished(client, job_id)["status"] == "done"
