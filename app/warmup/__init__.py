@@ -98,6 +98,7 @@ def compile_on_request() -> None:
         with suppress(Exception), redirect_stdout(sys.stderr):
             examples[line.strip()]()
         print(flush=True)
+        gc.collect()
 
 
 def _examples() -> dict[str, Callable[[], None]]:

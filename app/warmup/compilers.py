@@ -20,7 +20,7 @@ from obligor._internal import thread_count
 from services.catalog import OPERATIONS
 from services.operations.declarations import input_schema
 
-_MOST_PROCESSES = 4  # as each takes about 0.4 GiB
+_MOST_PROCESSES = 4  # as each takes up to 0.8 GiB
 _START = "import sys; sys.path.insert(0, sys.argv[1]); from app.warmup import compile_on_request as main; main()"
 
 
