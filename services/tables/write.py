@@ -4,33 +4,29 @@ import io
 import itertools
 import tempfile
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import orjson
 import polars as pl
 import polars.selectors as cs
-import xlsxwriter
 from pydantic_core import from_json, to_json
 
 from services.inputs.errors import NotAcceptable
 from services.tables.formats import BLOCK_BYTES, END_OF_STREAM, Format
-from services.tables.raw_cells import MIXED, as_text, json_text
+from services.tables.formulas import defused
+from services.tables.quick_series import frame_of, is_surely_finite
+from services.tables.raw_cells import MIXED, as_text, is_text, json_text
 from services.tables.sizes import long_name_bytes, slices, unpacked_bytes
 from services.tables.temporary_files import writing_to_disk
 
-# A pass over a larger text holds the GIL long enough to delay single calls.
-_JSON_BLOCK_ROWS = 4096
+# Blocks are written on every core. A pass over a larger text would hold the GIL long enough to delay single calls.
+_JSON_BLOCK_ROWS, _CSV_BLOCK_ROWS = 2048, 4096
 _SLICE_BYTES = 16 * 2**20
 _TEXT_BYTES = 20  # of a usual cell
 _IN_MEMORY_BYTES = 32 * 2**20
 XLSX_MAX_ROWS = 1_048_575
-_SIGNS = r"[=@+\-＝＠＋－﹦﹫﹢﹣]"  # East Asian spreadsheets take the wide forms for the plain ones
-_FORMULA = rf"^\s*{_SIGNS}|^[\t\r]"
-# A spreadsheet that expects semicolons or tabs starts a cell after each, and at each line, whatever our quotes say.
-_LATER_FORMULA = rf'([;\t\r\n])((?:[^\S\t\r\n]|")*{_SIGNS})'
-_SIGNED_NUMBER = r"^\s*[-+][0-9.,]*([eE][-+]?[0-9]+)?%?$"
 
 
 class _Blocks(io.BytesIO):
@@ -53,7 +49,7 @@ def write_table(frames: Iterable[pl.DataFrame], format: Format) -> Iterator[byte
         return _csv(frames)
     if format == Format.XLSX:
         return _xlsx(frames)
-    return _arrow((frame.with_columns(as_text(s) for s in frame if s.dtype == MIXED) for frame in frames), format)
+    return _arrow((frame_of(as_text(s) if is_text(s.dtype) else s for s in frame) for frame in frames), format)
 
 
 def _sliced(frames: Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:
@@ -66,19 +62,19 @@ def _sliced(frames: Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:
 def _json(frames: Iterable[pl.DataFrame]) -> Iterator[bytes]:
     opening = b"["
     for whole in frames:
-        for frame in whole.iter_slices(_JSON_BLOCK_ROWS):
+        for rows in _in_blocks(_json_rows, whole, _JSON_BLOCK_ROWS):
             yield opening
-            yield _json_rows(frame)
+            yield rows
             opening = b","
     yield b"]" if opening == b"," else b"[]"
 
 
 def _json_rows(frame: pl.DataFrame) -> bytes:
-    frame = frame.with_columns(as_text(series) for series in frame if series.dtype == pl.Binary)
-    if MIXED not in frame.dtypes:
-        lines = io.BytesIO()
-        frame.write_ndjson(lines)  # on every core, which write_json is not
-        return lines.getvalue()[:-1].replace(b"\n", b",")
+    kinds = set(map(type, frame.dtypes))
+    if pl.Binary in kinds:
+        frame = frame.with_columns(as_text(series) for series in frame if series.dtype == pl.Binary)
+    if pl.Struct not in kinds or MIXED not in frame.dtypes:
+        return _unbracketed(frame)
     parts: list[pl.Series | pl.Expr] = []
     for series in frame:
         text = json_text(series)
@@ -91,28 +87,33 @@ def _json_rows(frame: pl.DataFrame) -> bytes:
     return rows.encode()
 
 
+def _unbracketed(frame: pl.DataFrame) -> bytes:
+    file = _Blocks()
+    frame.write_json(file)
+    file.blocks[0] = file.blocks[0][1:]
+    file.blocks[-1] = file.blocks[-1][:-1]
+    return b"".join(filter(None, file.blocks))  # a long text comes apart from its brackets, and so is not copied
+
+
+def _in_blocks(write: Callable[[pl.DataFrame], bytes], frame: pl.DataFrame, rows: int) -> list[bytes]:
+    if frame.height <= rows:
+        return [write(frame)] if frame.height else []
+    from obligor._internal import parallel_map  # not above, as the decoders have no use for the core
+
+    return parallel_map(write, list(frame.iter_slices(rows)))
+
+
 def _flat(frame: pl.DataFrame) -> pl.DataFrame:
     """Only what a cell can hold, and no NaN or infinity."""
     columns = []
-    for series in frame:
-        if series.dtype.is_nested() or series.dtype in (pl.Binary, pl.Duration):
+    for series, dtype in zip(frame.get_columns(), frame.dtypes, strict=True):
+        if dtype.is_float():
+            if not is_surely_finite(series):
+                series = series.set(~series.is_finite().fill_null(True), None)
+        elif dtype.is_nested() or dtype in (pl.Binary, pl.Duration):
             series = as_text(series)
-        elif series.dtype.is_float() and not (finite := series.is_finite()).all():
-            series = series.set(~finite.fill_null(True), None)
         columns.append(series)
-    return pl.DataFrame(columns)
-
-
-def _defused(text: pl.Series) -> pl.Series:
-    """With an apostrophe before whatever a spreadsheet would run."""
-    if text.str.contains(_LATER_FORMULA).any():
-        text = text.str.replace_all(_LATER_FORMULA, "${1}'${2}")
-    if "A" <= str(text.min()) <= str(text.max()) < "~":  # quicker than the pattern: every cell starts with a letter
-        return text
-    risky = text.str.contains(_FORMULA).fill_null(False)
-    if not risky.any():
-        return text
-    return ("'" + text).zip_with(risky & ~text.str.contains(_SIGNED_NUMBER).fill_null(False), text).alias(text.name)
+    return frame_of(columns)
 
 
 def _csv(frames: Iterable[pl.DataFrame]) -> Iterator[bytes]:
@@ -120,16 +121,27 @@ def _csv(frames: Iterable[pl.DataFrame]) -> Iterator[bytes]:
     parts = (part for frame in frames for part in slices(frame, unpacked_bytes(frame), 4 * _SLICE_BYTES))
     for position, part in enumerate(parts):
         if position == 0:
-            headers = _defused(pl.Series(part.columns, dtype=pl.String))
-            yield pl.DataFrame([headers.to_list()], orient="row").write_csv(include_header=False).encode()
-        cells = [_defused(series) if series.dtype == pl.String else series for series in _flat(part)]
-        for frame in _sliced([pl.DataFrame(cells)]):
-            file = _Blocks()
-            frame.write_csv(file, include_header=False)
-            yield from file.blocks
+            yield _csv_header(part.columns)
+        cells = [defused(series) if series.dtype == pl.String else series for series in _flat(part)]
+        for frame in _sliced([frame_of(cells)]):
+            yield from _in_blocks(_csv_rows, frame, _CSV_BLOCK_ROWS)
+
+
+def _csv_header(names: list[str]) -> bytes:
+    if all(map(str.isidentifier, names)):
+        return f"{','.join(names)}\n".encode()
+    return _csv_rows(pl.DataFrame([defused(pl.Series(names, dtype=pl.String)).to_list()], orient="row"))
+
+
+def _csv_rows(frame: pl.DataFrame) -> bytes:
+    file = _Blocks()
+    frame.write_csv(file, include_header=False)
+    return b"".join(file.blocks)
 
 
 def _xlsx(frames: Iterable[pl.DataFrame]) -> Iterator[bytes]:
+    import xlsxwriter  # which would add a twentieth to a small run of the command
+
     as_written = {"strings_to_formulas": False, "strings_to_urls": False, "strings_to_numbers": False}
     with writing_to_disk(), tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "table.xlsx"
@@ -170,12 +182,12 @@ def _arrow(frames: Iterable[pl.DataFrame], format: Format) -> Iterator[bytes]:
     rest = iter(frames)
     first = list(itertools.islice(rest, 2))
     if len(first) == 1 and first[0].estimated_size() < _IN_MEMORY_BYTES:
-        file = io.BytesIO()
+        file = _Blocks()
         if format == Format.PARQUET:
             first[0].write_parquet(file)
         else:
             first[0].write_ipc(file, compat_level=oldest, compression="uncompressed")
-        yield file.getvalue()
+        yield from file.blocks
         return
     with writing_to_disk(), tempfile.TemporaryDirectory() as folder:
         parts: list[Path] = []
