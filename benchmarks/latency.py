@@ -1,24 +1,24 @@
-"""How long single calls wait: on an idle server, and on one that is working on a million rows."""
+"""How long single calls and ten-row batches wait: on an idle server, and on one that is working on a million rows."""
 
 import itertools
 import multiprocessing
-import socket
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
 from functools import cache
-from urllib.parse import urlsplit
 
 import numpy as np
 
-from benchmarks._client import post
+from benchmarks._client import Caller, post
 from benchmarks.harness import Result, firms
 from tests.servers import live_server
 
 ROUTE = "/v1/merton/calibrate"
-BODY = b'{"equity": 3, "equity_vol": 0.8, "debt": 10, "rate": 0.05}'
+Call = tuple[str, bytes, str]  # a route, a body and its media type
+SINGLE = ROUTE, b'{"equity": 3, "equity_vol": 0.8, "debt": 10, "rate": 0.05}', "application/json"
 CALLS_A_SECOND = 200
-SECONDS = 8
+SECONDS = 5
 FORMATS = {"CSV": "text/csv", "JSON": "application/json"}
 
 
@@ -26,37 +26,39 @@ def measure() -> Iterator[Result]:
     # The batches come from another process, so that sending them delays no call of this one.
     with live_server() as server, ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as sender:
         end = time.monotonic() + SECONDS
-        yield _percentile("on an idle server", _latencies(server.url, lambda: time.monotonic() > end))
+        latencies = _latencies(server.url, SINGLE, lambda: time.monotonic() > end)
+        yield _percentile("single calls on an idle server", latencies, 50)
         for name, media_type in FORMATS.items():
             sender.submit(_send_batches, server.url, media_type, 0).result()
-            batches = sender.submit(_send_batches, server.url, media_type, SECONDS)
-            latencies = _latencies(server.url, batches.done)
-            yield _percentile(f"with 1,000,000 rows of {name} in flight ({batches.result()} in a row)", latencies)
+            for what, call, most in _calls(name, media_type):
+                batches = sender.submit(_send_batches, server.url, media_type, SECONDS)
+                latencies = _latencies(server.url, call, batches.done)
+                yield _percentile(f"{what} with 1,000,000 rows of {name} in flight", latencies, most)
 
 
-def _latencies(url: str, is_over: Callable[[], bool]) -> list[float]:
+def _calls(format: str, media_type: str) -> Iterator[tuple[str, Call, float]]:
+    yield "single calls", SINGLE, 50
+    for name in ("merton/calibrate", "credit/score"):
+        yield f"ten rows of `{name}` as {format}", (f"/v1/{name}/batch", _batch(media_type, 10), media_type), 20
+
+
+def _latencies(url: str, call: Call, is_over: Callable[[], bool]) -> list[float]:
     """Calls are due at a steady rate and timed from when they were due, so a stall counts for each that it delays."""
-    address = urlsplit(url)
-    request = f"POST {ROUTE} HTTP/1.1\r\nHost: x\r\nContent-Length: {len(BODY)}\r\n\r\n".encode() + BODY
     latencies = []
-    with socket.create_connection((address.hostname, address.port)) as connection:
+    with closing(Caller(url)) as caller:
         for due in itertools.count(time.perf_counter(), 1 / CALLS_A_SECOND):
             if is_over():
                 break
             time.sleep(max(0, due - time.perf_counter()))
-            connection.sendall(request)
-            answer = connection.recv(65536)
-            assert answer.startswith(b"HTTP/1.1 200"), answer
-            while not answer.endswith(b"}"):
-                answer += connection.recv(65536)
+            caller.call(*call)
             latencies.append(time.perf_counter() - due)
     return latencies
 
 
-def _percentile(when: str, latencies: list[float]) -> Result:
+def _percentile(what: str, latencies: list[float], most: float) -> Result:
     median, p99, worst = 1e3 * np.quantile(latencies, [0.5, 0.99, 1])
     times = f"median {median:.2f} ms, worst {worst:.0f} ms, of {len(latencies):,} calls"
-    return Result(f"99th-percentile latency of single calls {when}", p99, "ms", at_most=50, times=times)
+    return Result(f"99th-percentile latency of {what}", p99, "ms", at_most=most, times=times)
 
 
 def _send_batches(url: str, media_type: str, seconds: float) -> int:
@@ -69,6 +71,6 @@ def _send_batches(url: str, media_type: str, seconds: float) -> int:
 
 
 @cache
-def _batch(media_type: str) -> bytes:
-    table = firms(1_000_000)
+def _batch(media_type: str, rows: int = 1_000_000) -> bytes:
+    table = firms(rows)
     return (table.write_csv() if media_type == "text/csv" else table.write_json()).encode()
