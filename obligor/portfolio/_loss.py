@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri
 
 from obligor._groups import Indices
 from obligor._rows import Floats
-from obligor._threads import parallel_map, thread_count
+from obligor._threads import parallel_results
 from obligor.portfolio._scenarios import BLOCK, Book, draw_factor, simulate_block
 from obligor.portfolio._tail import LossSample, TailRisk
 
@@ -141,6 +141,4 @@ class _Simulation:
             simulate_block(self._book, factor, random, losses, marks[start : start + BLOCK], sums)
             return losses, sums
 
-        wave = 4 * thread_count()  # only a wave's sums are in memory at once
-        for done in range(0, len(starts), wave):
-            yield from parallel_map(run_block, starts[done : done + wave])
+        return parallel_results(run_block, starts)
