@@ -18,6 +18,7 @@ from services.tables.read_csv import read_csv
 from services.tables.read_json import read_json
 from services.tables.read_xlsx import read_xlsx
 from services.tables.reading import Reading
+from services.tables.right_of_way import give_way
 from services.tables.table import Table
 from services.tables.text import as_utf8
 
@@ -48,6 +49,7 @@ def read_raw_cells(upload: Upload, reading: Reading, limits: Limits) -> Iterator
         headers.update(piece.cells.columns)
         limits.check_shape(rows, len(headers - {ROW_FAULT}))
         yield piece
+        give_way()
 
 
 def join_raw_cells(pieces: list[RawCells]) -> RawCells:

@@ -18,6 +18,7 @@ from services.tables.formats import Limits
 from services.tables.json_columns import as_columns
 from services.tables.raw_cells import RawCells
 from services.tables.reading import Reading
+from services.tables.right_of_way import give_way
 
 SLICE_BYTES = 2**18
 _LONGEST_OBJECT_BYTES = 2**24
@@ -31,6 +32,7 @@ _Slice = tuple[list[Any], bytes]  # rows, and their text if a long whole number 
 
 def read_json(file: IO[bytes], reading: Reading, limits: Limits) -> Iterator[RawCells]:
     for rows, text in _slices(file, reading, limits):
+        give_way()
         cells = as_columns(rows, limits)
         if any(map(_may_be_rounded, cells)) and _has_long_integer(text):
             cells = as_columns(_parsed(text), limits)

@@ -18,6 +18,7 @@ from services.tables.formats import BLOCK_BYTES, END_OF_STREAM, Format
 from services.tables.formulas import defused
 from services.tables.quick_series import frame_of, is_surely_finite
 from services.tables.raw_cells import MIXED, as_text, is_text, json_text
+from services.tables.right_of_way import give_way
 from services.tables.sizes import long_name_bytes, slices, unpacked_bytes
 from services.tables.temporary_files import writing_to_disk
 
@@ -100,7 +101,11 @@ def _in_blocks(write: Callable[[pl.DataFrame], bytes], frame: pl.DataFrame, rows
         return [write(frame)] if frame.height else []
     from obligor._internal import parallel_map  # not above, as the decoders have no use for the core
 
-    return parallel_map(write, list(frame.iter_slices(rows)))
+    def in_turn(block: pl.DataFrame) -> bytes:
+        give_way()
+        return write(block)
+
+    return parallel_map(in_turn, list(frame.iter_slices(rows)))
 
 
 def _flat(frame: pl.DataFrame) -> pl.DataFrame:

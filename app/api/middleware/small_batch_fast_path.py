@@ -15,6 +15,7 @@ from services.inputs.errors import ObligorError, TooLarge
 from services.operations.calls import call_batch
 from services.operations.declarations import RowCalculation
 from services.tables import DIRECT_LIMITS, Format, Limits, Upload, negotiate
+from services.tables.right_of_way import RIGHT_OF_WAY
 
 MOST_BYTES, MOST_ROWS, MOST_COLUMNS = 2**15, 100, 40
 _TEXT = (Format.JSON, Format.CSV)  # the others wait for a decoder, or for a disk
@@ -63,7 +64,7 @@ def _is_plain(headers: Mapping[bytes, bytes]) -> bool:
 
 def _answer(calculation: RowCalculation, body: bytes, scope: Scope, headers: Mapping[bytes, bytes]) -> Response | None:
     upload = Upload.of(body, headers.get(b"content-type", b"").decode("latin-1"))
-    with suppress(ObligorError):
+    with RIGHT_OF_WAY, suppress(ObligorError):
         format = negotiate(headers.get(b"accept", b"").decode("latin-1"))
         if format in _TEXT and not body.startswith(b"\x1f\x8b") and upload.format() in _TEXT:
             query = read_query(Request(scope)) if scope["query_string"] else {}
