@@ -95,6 +95,7 @@ PayoutRate = Annotated[
         follows_from=dict.fromkeys(("dividend_yield", "div_yield"), "dividends and interest over asset value"),
     ),
 ]
+PREMIUM_FOLLOWS_FROM = dict.fromkeys(("drift", "expected_return"), "the expected return on assets less the rate")
 AssetRiskPremium = Annotated[
     float,
     quantity(
@@ -103,7 +104,7 @@ AssetRiskPremium = Annotated[
         ge=-1,
         le=1,
         synonyms=("risk_premium",),
-        follows_from=dict.fromkeys(("drift", "expected_return"), "the expected return on assets less the rate"),
+        follows_from=PREMIUM_FOLLOWS_FROM,
     ),
 ]
 Recovery = Annotated[

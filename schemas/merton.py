@@ -60,6 +60,7 @@ class _CalibrationTerms(MertonTerms):
             ge=-2,
             le=100,
             synonyms=("risk_premium",),
+            follows_from=f.PREMIUM_FOLLOWS_FROM,
         ),
     ] = None
     method: Method = "two_equation"

@@ -120,8 +120,8 @@ def test_every_size_and_format_agrees_with_single_calls(client, warm, name, data
 def test_every_check_judges_scalars_as_it_does_columns(name):
     """A single call gives a check scalars, and a batch gives it columns."""
     calculation, random = CALCULATIONS[name], np.random.default_rng(1)
-    request = calculation.inputs.model_validate_json(orjson.dumps(calculation.example))
-    example = request_columns(request)
+    request = calculation.single_inputs.model_validate_json(orjson.dumps(calculation.example))
+    example = request_columns(request, calculation.inputs)
     example |= calculation.compute(example, **{n: getattr(request, n) for n in call_values_of(calculation.inputs)})
     columns = {
         column: random.choice(FLOATS if values.dtype.kind == "f" else range(4), 60).astype(values.dtype)
