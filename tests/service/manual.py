@@ -11,6 +11,7 @@ from decimal import Decimal
 from tests.servers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+_HTTP_ERROR = 22  # curl's exit code
 _PARTS = re.compile(
     r"^```(?P<language>\w*)\n(?P<code>(?s:.*?))^```|(?P<heading>^#+ )|(?P<table>(?:^\|.*\n)+)", re.MULTILINE
 )
@@ -58,12 +59,12 @@ def _cell(text):
     return Decimal(text.replace(",", "")) if re.fullmatch(r"-?\d[\d,]*(\.\d+)?(e-?\d+)?", text) else text or None
 
 
-def run(block, url, folder):
-    """What the commands print. Each one must succeed."""
+def run(block, url, folder, *, is_refused=False):
+    """What the commands print. Each one must succeed, unless the last is one that the service must refuse."""
     script = 'set -eo pipefail; curl() { command curl --fail-with-body --noproxy "*" "$@"; }\n' + block
     script = script.replace("localhost:8000", url.removeprefix("http://"))
     done = subprocess.run(["bash", "-c", script], cwd=folder, capture_output=True, errors="replace")
-    assert done.returncode == 0, block + done.stdout[-1000:] + done.stderr
+    assert done.returncode == (_HTTP_ERROR if is_refused else 0), block + done.stdout[-1000:] + done.stderr
     return done.stdout
 
 

@@ -56,13 +56,13 @@ def shell(url, tmp_path):
         while firms := api.get("firms").json()["firms"]:
             for firm in firms:
                 api.delete(f"firms/{quote(firm['firm_id'], safe='')}").raise_for_status()
-    return lambda block: manual.run(block, url, tmp_path)
+    return lambda block, **how: manual.run(block, url, tmp_path, **how)
 
 
 @pytest.mark.parametrize("page", PAGES_WITH_CALLS, ids=lambda page: page.name)
 def test_the_manuals_calls_give_the_answers_shown(page, shell):
     for block, shown in manual.calls(page):
-        printed = shell(block)
+        printed = shell(block, is_refused=isinstance(shown, dict) and "detail" in shown)
         if shown is not None:
             assert manual.differences(shown, manual.last_answer(printed)) == [], block
 

@@ -8,6 +8,7 @@ import pytest
 from tests.service import manual
 
 each_page = pytest.mark.parametrize("page", manual.PAGES, ids=lambda page: page.name)
+NO_CURL = ("client", "page", "performance")  # which open with Python, a picture and `make bench`
 ANSWER = {"pd": 0.126971, "tiny": 9.4e-15, "ok": True, "gap": None, "rows": [{"t": 1}, {"t": 5}], "why": "It fell."}
 
 
@@ -22,6 +23,15 @@ def test_links_lead_somewhere(page):
         target = page.parent / path if path else page
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in manual.PAGES if page.stem not in NO_CURL], ids=lambda page: page.name
+)
+def test_a_page_opens_with_a_call_and_its_answer(page):
+    block, shown = manual.calls(page)[0]
+    assert shown
+    assert page.read_text("utf-8").partition(block)[0].count("\n## ") <= 1
 
 
 @pytest.fixture(scope="module")
