@@ -4,6 +4,7 @@ The layers above import no other private module of the core, so those can be cha
 """
 
 from obligor._groups import Indices, largest
+from obligor._jit import inline, jit
 from obligor._rows import Floats, Statuses
 from obligor._term_structure import annualised_pd, forward_pd, forward_spread_bp
 from obligor._threads import Pass, Stopped, Watch, parallel_map, stop_if_asked, thread_count, watched
@@ -25,6 +26,8 @@ __all__ = [
     "forward_pd",
     "forward_spread_bp",
     "frequency",
+    "inline",
+    "jit",
     "largest",
     "parallel_map",
     "rank",

@@ -57,7 +57,7 @@ def run_rows(kernel: Kernel, result: type[Result], *inputs: ArrayLike | None, ch
     if count == 1:
         run(np.array([[array.item() for array in arrays]]), 0)
     else:
-        flat = [np.broadcast_to(array, shape).reshape(-1) for array in arrays]
+        flat = [(array if array.shape == shape else np.broadcast_to(array, shape)).reshape(-1) for array in arrays]
         parallel_map(lambda i: run(np.stack([a[i : i + chunk] for a in flat], axis=1), i), range(0, count, chunk))
     if len(shape) == 1:
         return result(status, *columns)

@@ -13,7 +13,7 @@ from functools import partial
 from app.warmup.compilers import Compilers, NotCached, only_cached
 from services import histories
 from services.catalog import OPERATIONS, warm_up
-from services.tables import decoders
+from services.tables import decoders, json_flat_rows
 
 _FIRST = ("credit/score", "merton/calibrate")
 
@@ -103,4 +103,4 @@ def compile_on_request() -> None:
 
 def _examples() -> dict[str, Callable[[], None]]:
     of_operations = {name: partial(warm_up, OPERATIONS[name]) for name in (*_FIRST, *OPERATIONS)}
-    return {**of_operations, "histories": histories.warm_up}
+    return {**of_operations, "histories": histories.warm_up, "tables": json_flat_rows.warm_up}

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from services.inputs.checks import Check, Columns, Mask
 from services.inputs.errors import InvalidInput
 from services.tables import Table
-from services.tables.quick_series import picked, repeated
+from services.tables.quick_series import FEW_ROWS, picked, repeated
 
 _TEXT = pl.String()
 
@@ -60,7 +60,8 @@ class Verdicts:
 
 
 def failed_rows(answer: pl.DataFrame) -> int:
-    return int((answer.get_column("status") != "ok").sum())
+    status = answer.get_column("status")
+    return len(status) - status.to_list().count("ok") if len(status) <= FEW_ROWS else int((status != "ok").sum())
 
 
 class _Texts:

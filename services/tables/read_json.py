@@ -1,12 +1,14 @@
 """A JSON table: an array of objects, JSON lines, or one object as pandas writes it.
 
-polars' own reader is no faster, and silently reads `true` as 1.0. Parsing a slice at a time keeps the Python
-objects few, and never holds the GIL for long.
+polars' own reader silently reads `true` as 1.0. Long runs of flat rows go to `json_flat_rows`. The rest is parsed a
+slice at a time, which keeps the Python objects few, and never holds the GIL for long.
 """
 
 import codecs
+import io
 import re
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from typing import IO, Any, cast
 
 import orjson
@@ -20,23 +22,55 @@ from services.tables.raw_cells import RawCells
 from services.tables.reading import Reading
 from services.tables.right_of_way import give_way
 
-SLICE_BYTES = 2**18
+SLICE_BYTES = 2**16
+_SLICES_IN_A_RUN, _FEWEST_SLICES_IN_A_RUN = 32, 2
 _LONGEST_OBJECT_BYTES = 2**24
+_BLANKS = b" \t\r\n"
 _BETWEEN_ROWS = re.compile(rb"\}\s*,\s*(?=\{)")
 _BETWEEN_LINES = re.compile(rb"\}[ \t]*[\r\n]\s*(?=\{)")  # which no single JSON document holds
 _DIGITS_AS_ZEROS = bytes(48 if 48 <= byte <= 57 else byte if byte == ord(".") else 32 for byte in range(256))
 _ADVICE = 'Send an array of objects, one for each row. From pandas, use orient="records".'
 
-_Slice = tuple[list[Any], bytes]  # rows, and their text if a long whole number in it may have been rounded
+_Slice = tuple[list[Any], bytes, int | None]  # rows, their text, and where in the file the next row starts
 
 
 def read_json(file: IO[bytes], reading: Reading, limits: Limits) -> Iterator[RawCells]:
-    for rows, text in _slices(file, reading, limits):
+    text = file.read(SLICE_BYTES).lstrip()
+    start = file.tell() - len(text)
+    if text.startswith(b"["):
+        pieces = _pieces(file, start + len(text) - len(text[1:].lstrip(_BLANKS)), limits, is_lines=False)
+    elif not text.startswith(b"{"):
+        raise InvalidInput(f"The body is not a JSON table. {_ADVICE}", field="body")
+    elif _BETWEEN_LINES.search(text) or _BETWEEN_LINES.search(text := text + file.read(_LONGEST_OBJECT_BYTES)):
+        pieces = _pieces(file, start, limits, is_lines=True)
+    elif len(text) > _LONGEST_OBJECT_BYTES:
+        raise InvalidInput(f"A table in one JSON object may have 16 MiB. {_ADVICE}", field="body")
+    else:
+        pieces = iter([as_columns(_object_rows(_parsed(text), reading, limits), limits)])
+    return (RawCells(cells, "json") for cells in pieces)
+
+
+def _pieces(file: IO[bytes], first: int, limits: Limits, *, is_lines: bool) -> Iterator[pl.DataFrame]:
+    start: int | None = first
+    next_try, size = first, file.seek(0, io.SEEK_END)
+    run_bytes, fewest_bytes = _SLICES_IN_A_RUN * SLICE_BYTES, _FEWEST_SLICES_IN_A_RUN * SLICE_BYTES
+    while start is not None:
+        if next_try <= start < size - 2 * fewest_bytes:
+            from services.tables.json_flat_rows import flat_rows  # not above, as the decoders have no use for kernels
+
+            file.seek(start)
+            if run := flat_rows(file.read(run_bytes), is_lines=is_lines, fewest_bytes=fewest_bytes):
+                yield run[0]
+                start += run[1]
+                continue
+            next_try = start + run_bytes // 2
+        file.seek(start)
+        rows, text, start = _line_slice(file) if is_lines else _array_slice(file)
         give_way()
         cells = as_columns(rows, limits)
         if any(map(_may_be_rounded, cells)) and _has_long_integer(text):
             cells = as_columns(_parsed(text), limits)
-        yield RawCells(cells, "json")
+        yield cells
 
 
 def _may_be_rounded(cells: pl.Series) -> bool:
@@ -44,20 +78,6 @@ def _may_be_rounded(cells: pl.Series) -> bool:
     if cells.dtype.is_float():
         return not -(2.0**63) < cast(float, cells.min()) <= cast(float, cells.max()) < 2.0**63
     return cells.dtype.is_nested()
-
-
-def _slices(file: IO[bytes], reading: Reading, limits: Limits) -> Iterator[_Slice]:
-    text = file.read(SLICE_BYTES).lstrip()
-    if text.startswith(b"["):
-        return _array_slices(text, file)
-    if not text.startswith(b"{"):
-        raise InvalidInput(f"The body is not a JSON table. {_ADVICE}", field="body")
-    text += file.read(_LONGEST_OBJECT_BYTES)
-    if _BETWEEN_LINES.search(text):
-        return _line_slices(text, file)
-    if len(text) > _LONGEST_OBJECT_BYTES:
-        raise InvalidInput(f"A table in one JSON object may have 16 MiB. {_ADVICE}", field="body")
-    return iter([(_object_rows(_parsed(text), reading, limits), b"")])
 
 
 def is_one_row(text: bytes, lists: Collection[str] = ()) -> bool:
@@ -72,43 +92,28 @@ def is_one_row(text: bytes, lists: Collection[str] = ()) -> bool:
     return not _holds_table(document) or any(name in document for name in lists)
 
 
-def _array_slices(text: bytes, file: IO[bytes]) -> Iterator[_Slice]:
-    while more := file.read(max(SLICE_BYTES, len(text) // 2)):
+def _array_slice(file: IO[bytes]) -> _Slice:
+    text = b"[" + file.read(SLICE_BYTES)
+    while more := file.read(max(SLICE_BYTES, len(text)) // 2):
         # A cut inside a string or a nested value does not parse, so one that parses is between rows.
         for cut in reversed(
             list(_BETWEEN_ROWS.finditer(text, len(text) - 4096))[-8:] or list(_BETWEEN_ROWS.finditer(text))[-8:]
         ):
             start = text[: cut.start() + 1] + b"]"
-            try:
-                rows = _parse(start, may_round=True)
-            except ValueError:
-                continue
-            yield rows, start
-            text = b"[" + text[cut.end() :]
-            break
+            with suppress(ValueError):
+                return _parse(start, may_round=True), start, file.tell() - len(more) - len(text) + cut.end()
         _check_length(text)
         text += more
-    yield _parsed(text, may_round=True), text
+    return _parsed(text, may_round=True), text, None
 
 
-def _line_slices(text: bytes, file: IO[bytes]) -> Iterator[_Slice]:
-    start = 0
-    while True:
-        if cut := _BETWEEN_LINES.search(text, start + SLICE_BYTES):
-            yield _lines(text[start : cut.end()])
-            start = cut.end()
-        elif more := file.read(4 * SLICE_BYTES):
-            text, start = text[start:], 0
-            _check_length(text)
-            text += more
-        else:
-            yield _lines(text[start:])
-            return
-
-
-def _lines(text: bytes) -> _Slice:
-    array = b"[" + _BETWEEN_LINES.sub(b"},", text) + b"]"
-    return _parsed(array, may_round=True), array
+def _line_slice(file: IO[bytes]) -> _Slice:
+    text = file.read(SLICE_BYTES)
+    while not (cut := _BETWEEN_LINES.search(text, SLICE_BYTES)) and (more := file.read(len(text) // 2 + 1)):
+        _check_length(text)
+        text += more
+    array = b"[" + _BETWEEN_LINES.sub(b"},", text[: cut.start() + 1] if cut else text) + b"]"
+    return _parsed(array, may_round=True), array, file.tell() - len(text) + cut.end() if cut else None
 
 
 def _holds_table(document: dict[str, Any]) -> bool:

@@ -37,7 +37,7 @@ def inner_columns(series: pl.Series) -> list[pl.Series]:
 
 
 def _nested(cells: pl.DataFrame) -> list[pl.Series]:
-    return [cells[name] for name, dtype in cells.schema.items() if dtype.is_nested()]
+    return [cells.to_series(position) for position, dtype in enumerate(cells.dtypes) if dtype.is_nested()]
 
 
 def _items(series: pl.Series) -> int:

@@ -20,6 +20,7 @@ from services.tables.quick_series import frame_of, is_surely_finite
 from services.tables.raw_cells import MIXED, as_text, is_text, json_text
 from services.tables.right_of_way import give_way
 from services.tables.sizes import long_name_bytes, slices, unpacked_bytes
+from services.tables.small_csv import csv_lines, is_small_and_plain
 from services.tables.temporary_files import writing_to_disk
 
 # Blocks are written on every core. A pass over a larger text would hold the GIL long enough to delay single calls.
@@ -139,6 +140,8 @@ def _csv_header(names: list[str]) -> bytes:
 
 
 def _csv_rows(frame: pl.DataFrame) -> bytes:
+    if is_small_and_plain(frame):
+        return csv_lines(frame)
     file = _Blocks()
     frame.write_csv(file, include_header=False)
     return b"".join(file.blocks)

@@ -25,6 +25,7 @@ from services.operations.declarations import RowCalculation
 from services.operations.row_runner import request_columns
 from services.tables import Format, Upload, write_table
 from services.tables.quick_series import FEW_ROWS
+from services.tables.small_csv import csv_lines, is_small_and_plain
 
 CALCULATIONS = {name: found for name, found in OPERATIONS.items() if isinstance(found, RowCalculation)}
 READERS = {
@@ -175,3 +176,21 @@ def test_leaving_out_the_checks_that_constants_settle_changes_no_answer(name, da
     )
     assert not table.constants
     assert_as_single_calls(calculation, [row], in_full)
+
+
+KINDS = {
+    pl.Float64: st.floats(allow_nan=False, allow_infinity=False),
+    pl.Int64: st.integers(-(2**63), 2**63 - 1),
+    pl.Boolean: st.booleans(),
+    pl.String: st.text(max_size=3) | st.text(' ,"\r\n\tnul', max_size=4),
+    pl.Null: st.none(),
+}
+
+
+@settings(max_examples=200)
+@given(st.data(), st.lists(st.sampled_from(list(KINDS)), min_size=1, max_size=4), st.integers(1, 3))
+def test_a_few_rows_of_csv_are_written_as_polars_writes_them(data, dtypes, rows):
+    cells = [data.draw(st.lists(st.none() | KINDS[dtype], min_size=rows, max_size=rows)) for dtype in dtypes]
+    frame = pl.DataFrame([pl.Series(f"c{i}", cells[i], dtype) for i, dtype in enumerate(dtypes)])
+    assert is_small_and_plain(frame)
+    assert csv_lines(frame).decode() == frame.write_csv(include_header=False)
