@@ -9,6 +9,7 @@ run: $(VENV)/.run
 	$(BIN)/obligor serve $(ARGS)
 
 test: $(VENV)/.dev $(VENV)/generator/.installed
+	-$(BIN)/python -m app.warmup  # compiles each kernel once, and not in every test process
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m "not drill" $(ARGS)
 
 drills: $(VENV)/.dev

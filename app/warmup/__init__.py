@@ -102,5 +102,6 @@ def compile_on_request() -> None:
 
 
 def _examples() -> dict[str, Callable[[], None]]:
-    of_operations = {name: partial(warm_up, OPERATIONS[name]) for name in (*_FIRST, *OPERATIONS)}
-    return {**of_operations, "histories": histories.warm_up, "tables": json_flat_rows.warm_up}
+    examples = {name: partial(warm_up, operation) for name, operation in OPERATIONS.items()}
+    first = {name: examples[name] for name in _FIRST}
+    return {**first, "tables": json_flat_rows.warm_up, **examples, "histories": histories.warm_up}

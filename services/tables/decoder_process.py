@@ -10,15 +10,17 @@ import pickle
 import resource
 import select
 import signal
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
+from zipfile import BadZipFile
 
 import polars as pl
 
 from services.inputs.errors import ObligorError
-from services.tables.decoders import Crashed, OutOfMemory
+from services.tables.decoders import Corrupt, Crashed, OutOfMemory
 
 _IDLE_SECONDS = 600
 _PIECE_SECONDS = 1800  # far past the largest workbook, which is one piece
@@ -39,7 +41,7 @@ def main() -> None:
     pl.read_parquet(_sample())  # starts polars' threads before any limit
     while select.select([requests], [], [], _IDLE_SECONDS)[0] and requests.peek(1):
         error = _answer(replies, *pickle.load(requests))
-        is_sound = error is None or isinstance(error, ObligorError)
+        is_sound = error is None or isinstance(error, ObligorError | Corrupt)
         _send(replies, ("end", (error, is_sound and _memory("RssAnon") < _MOST_KEPT_BYTES)))
     os._exit(0)
 
@@ -57,6 +59,8 @@ def _answer(
                 signal.alarm(_PIECE_SECONDS)
     except ObligorError as error:
         return error.with_traceback(None)
+    except (BadZipFile, zlib.error) as error:
+        return Corrupt(repr(error)[:500])
     except MemoryError:
         return OutOfMemory()
     except (Exception, pl.exceptions.PanicException) as error:

@@ -36,6 +36,10 @@ class Crashed(Exception):
     """The reader aborted, hung or raised an error that it does not expect, as it does on a corrupt file."""
 
 
+class Corrupt(Crashed):
+    """An archive failed its own checks. That does no harm to the decoder, which is kept."""
+
+
 class _Decoder:
     def __init__(self) -> None:
         threads = os.environ.get("POLARS_MAX_THREADS") or str(min(os.cpu_count() or 1, _MOST_THREADS))

@@ -1,7 +1,9 @@
 """Each way in which a decoder can end. tests/drills/test_memory.py sends real files."""
 
+import io
 import itertools
 import os
+import zipfile
 
 import pytest
 
@@ -27,6 +29,13 @@ def test_a_decoder_that_fails_says_how_and_is_replaced(function, argument, outco
     with pytest.raises(outcome):
         list(decoded(map, function, [argument], memory=MEMORY))
     assert process_id() != before
+
+
+def test_a_damaged_archive_does_not_cost_a_decoder():
+    before = process_id()
+    with pytest.raises(Crashed):
+        list(decoded(map, zipfile.ZipFile, [io.BytesIO(b"PK")], memory=MEMORY))
+    assert process_id() == before
 
 
 def test_a_reader_that_is_left_half_way_does_not_answer_the_next_call():

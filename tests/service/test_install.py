@@ -47,10 +47,9 @@ def test_an_install_serves_the_page_the_store_and_a_job(source, repository, tmp_
 
     url = f"http://127.0.0.1:{(port := free_port())}"
     command = [tmp_path / "env/bin/obligor", "serve", "--port", str(port)]
-    settings = environment(data_dir=tmp_path / "data") | {
-        "NUMBA_CACHE_DIR": str(tmp_path / "kernels"),
-        "PYTHONPATH": "",
-    }
+    settings = environment(data_dir=tmp_path / "data") | {"PYTHONPATH": ""}
+    if source == "wheel":  # a first start, which compiles; once is enough
+        settings["NUMBA_CACHE_DIR"] = str(tmp_path / "kernels")
     with (
         running(command, cwd=tmp_path, env=settings) as server,
         httpx.Client(base_url=url, trust_env=False, timeout=300) as client,

@@ -25,6 +25,7 @@ from services.operations.declarations import RowCalculation
 from services.operations.row_runner import request_columns
 from services.tables import Format, Upload, write_table
 from services.tables.quick_series import FEW_ROWS
+from services.tables.read_json import SLICE_BYTES
 from services.tables.small_csv import csv_lines, is_small_and_plain
 
 CALCULATIONS = {name: found for name, found in OPERATIONS.items() if isinstance(found, RowCalculation)}
@@ -115,6 +116,22 @@ def test_every_size_and_format_agrees_with_single_calls(client, warm, name, data
             if copies == 1 and format in (Format.JSON, Format.CSV):
                 routed = client.post(f"/v1/{name}/batch", content=body, headers=headers)
                 assert (routed.headers, routed.content) == (response.headers, response.content)
+
+
+@pytest.mark.parametrize("name", FIELDS)
+@settings(max_examples=10)
+@given(data=st.data())
+def test_a_workbook_and_a_long_json_table_agree_with_single_calls(name, data):
+    # A workbook keeps 15 or 16 digits.
+    rows = [
+        {k: float(f"{v:.12g}") if type(v) is float else v for k, v in row.items()} for row in data.draw(tables_of(name))
+    ]
+    table = pl.DataFrame(rows).with_columns(pl.col(pl.Null).cast(pl.Float64), firm_id=pl.lit("A"))
+    from_workbook, _ = call_batch(OPERATIONS[name], Upload.of(written(table, Format.XLSX)), {})
+    assert_as_single_calls(OPERATIONS[name], rows, from_workbook)
+    copies = 8 * SLICE_BYTES // len(written(table, Format.JSON))
+    from_json, _ = call_batch(OPERATIONS[name], Upload.of(written(pl.concat([table] * copies), Format.JSON)), {})
+    assert from_json.equals(pl.concat([from_workbook] * copies))
 
 
 @pytest.mark.parametrize("name", CALCULATIONS)
