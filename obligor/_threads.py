@@ -1,13 +1,14 @@
 """The one thread pool that kernels run on, and the one place where long work is watched and stopped."""
 
+import itertools
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import TypeVar
 
@@ -27,13 +28,20 @@ class Pass:
 
     tasks: int
     done: int = 0
+    number: int = field(default_factory=itertools.count().__next__)  # tells it from others, also in a copy
+
+
+@dataclass
+class Progress:
+    passes: list[Pass] = field(default_factory=list)  # under way, each within a task of the one before
+    at_least: float = 0.0  # the share that is done, whatever the passes say
 
 
 @dataclass
 class Watch:
     """Lets another thread see how far some work is, and stop it before its next task."""
 
-    current: Pass | None = None  # the outermost
+    progress: Progress = field(default_factory=Progress)
     should_stop: bool = False
 
 
@@ -49,8 +57,30 @@ def watched(watch: Watch) -> Iterator[None]:
         _watch.reset(token)
 
 
+def current_watch() -> Watch:
+    """One that nobody looks at, if the work is not watched."""
+    return _watch.get() or Watch()
+
+
+def steps(tasks: Collection[Task]) -> Iterator[Task]:
+    """For a loop that can run long: each turn counts as progress, and is a place to stop."""
+    passes, this = current_watch().progress.passes, Pass(len(tasks))
+    # The pool's tasks run side by side, so only the pass that they belong to says how far they are.
+    is_shown = len(tasks) > 1 and not _is_in_pool()
+    if is_shown:
+        passes.append(this)
+    try:
+        for task in tasks:
+            stop_if_asked()
+            yield task
+            this.done += 1
+    finally:
+        if is_shown:
+            passes.remove(this)
+
+
 def stop_if_asked() -> None:
-    """For a loop that runs long within one task."""
+    """For a long loop whose number of turns is not known."""
     if (watch := _watch.get()) and watch.should_stop:
         raise Stopped
 
@@ -69,7 +99,7 @@ def parallel_map(function: Callable[[Task], Result], tasks: Sequence[Task]) -> l
 
 def parallel_results(function: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
     """As `parallel_map`, with only a few results in memory at once."""
-    if (watch := _watch.get()) is None:
+    if _watch.get() is None:
         yield from _results(function, tasks)
         return
 
@@ -77,22 +107,18 @@ def parallel_results(function: Callable[[Task], Result], tasks: Sequence[Task]) 
         stop_if_asked()
         return function(task)
 
-    this = Pass(len(tasks))
-    if watch.current is None and len(tasks) > 1:
-        watch.current = this
-    try:
-        for result in _results(unless_stopped, tasks):
-            this.done += 1
-            yield result
-    finally:
-        if watch.current is this:
-            watch.current = None
+    for _, result in zip(steps(tasks), _results(unless_stopped, tasks), strict=True):
+        yield result
+
+
+def _is_in_pool() -> bool:
+    return threading.current_thread().name.startswith(_NAME)
 
 
 def _results(function: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
     threads = thread_count() if len(tasks) > 1 else 1
     # A task that waited for the pool from inside it could wait for ever.
-    if threads == 1 or threading.current_thread().name.startswith(_NAME):
+    if threads == 1 or _is_in_pool():
         for task in tasks:
             yield function(task)
         return

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from obligor._groups import Indices, numbered, totals
 from obligor._rows import Floats
+from obligor._threads import steps
 from obligor.credit._coefficients import Coefficients, built_in_coefficients, weights_of
 from obligor.credit._features import FIRM, RANGES, features
 from obligor.credit._fit_parts import Findings, fit_part
@@ -82,7 +83,7 @@ def out_of_fold(
     survived = totals(np.nan_to_num(outcomes["defaulted"]), firms, count) == 0
     fold = np.argsort(np.lexsort((np.random.default_rng(seed).random(count), survived)))[firms] % folds
     figures = {field.name: np.empty(len(firms)) for field in fields(Score)[1:]}
-    for held_out in np.unique(fold):
+    for held_out in steps(np.unique(fold).tolist()):
         rows = fold == held_out
         others: dict[str, Any] = {name: values[~rows] for name, values in (inputs | outcomes).items()}
         found = fit(firm=firms[~rows], spread_slopes=spread_slopes, coefficients=coefficients, **others)

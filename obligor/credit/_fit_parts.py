@@ -11,6 +11,7 @@ from scipy.special import expit
 
 from obligor._groups import Indices
 from obligor._rows import Floats
+from obligor._threads import steps
 from obligor.credit._coefficients import BAND, MOST_SLOPE_ERROR, PARTS, optional_terms
 from obligor.credit._regression import Estimate, FitError, is_constant, least_squares, logit, regress
 
@@ -47,7 +48,7 @@ def fit_part(
     """`outcome` is NaN where it is not known. `earlier` fits lend `financial`, if too few firms differ in it."""
     terms, fits = PARTS[part], []
     optional = [name for name in optional_terms(part) if not np.isnan(x[terms[name].feature] + outcome).all()]
-    for chosen in _subsets(optional):
+    for chosen in steps(list(_subsets(optional))):
         names = [name for name, term in terms.items() if not term.is_optional or name in chosen]
         rows = ~np.isnan(x[[terms[name].feature for name in names]].sum(axis=0) + outcome)
         values, known, firms = {name: x[terms[name].feature, rows] for name in names}, outcome[rows], firm[rows]

@@ -9,6 +9,7 @@ from scipy.optimize import least_squares, lsq_linear
 
 from obligor._rows import Floats
 from obligor._status import Status
+from obligor._threads import steps, stop_if_asked
 from obligor.ecr._betas import BP, EQUITY_ALPHAS, EQUITY_ALPHAS_WITH_DURATION, RATE_ALPHAS
 from obligor.ecr._regression import cluster_sums, explained_share, is_regular
 from obligor.ecr._scatter import Cells, leverage_weights
@@ -108,7 +109,7 @@ def fit_alphas(
     least_scale = 1e-6 * float(np.abs(drivers).mean())  # for a panel without noise
     # Bisquare has false minima, so it starts from Huber's answer.
     losses: tuple[Loss, ...] = ("huber", "huber", "bisquare") if bounded_influence else ("squares",) * 3
-    for loss in losses:
+    for loss in steps(losses):
         scale = np.maximum(cells.scale(panel.linearise(logs)[-1], robust=bounded_influence), least_scale)
         logs, converged = _minimise(panel, logs, scale, leverage, loss)
     if not converged:
@@ -159,6 +160,7 @@ def _minimise(panel: _Panel, start: Floats, scale: Floats, leverage: Floats, los
 
     def root(step: Floats) -> Floats:
         if step.tobytes() not in roots:
+            stop_if_asked()
             rows = panel.linearise(start + step) / scale
             cost, weight, _ = _loss(rows[-1], loss)
             gram = _gram(rows * (leverage * weight), rows)

@@ -10,7 +10,7 @@ from obligor._groups import Indices, numbered
 from obligor._jit import jit
 from obligor._rows import Floats, Statuses
 from obligor._status import Status
-from obligor._threads import parallel_map
+from obligor._threads import parallel_map, steps
 
 # The bins of Tables 1 and 2 of the paper.
 OAS_EDGES_BP = (0, 50, 70, 90, 110, 130, 170, 210, 250, 350, 440, 700, 950, 1200, 1900, 2600, 3200, 7500)
@@ -18,6 +18,7 @@ DURATION_EDGES = (3.0, 4.4, 5.9, 8.1)
 
 _COLLINEAR = 1e-10  # the least share of a regressor's sum of squares that the others must leave unexplained
 _FEWEST_CLUSTERS = 5
+_PICKS_PER_STEP = 10**7
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ def binned_betas(
         if cluster is not None:
             products = cluster_sums(products, cluster[members[k]])
         if draws > 1 and len(products) >= _FEWEST_CLUSTERS:
-            estimates = _solve(_resampled_sums(products, draws, np.random.default_rng([seed, k])), width)
+            estimates = _solve(_bootstrap(products, draws, np.random.default_rng([seed, k])), width)
             if len(estimates) > 0.9 * draws:
                 error[k] = estimates.std(axis=0, ddof=1) * unit[width] / unit[:width]
 
@@ -104,6 +105,13 @@ def _solve(sums: Floats, width: int) -> Floats:
     moments = sums.reshape(-1, width, width + 1)
     moments = moments[is_regular(moments[:, :, :width])]
     return np.asarray(np.linalg.solve(moments[:, :, :width], moments[:, :, width:])[:, :, 0], np.float64)
+
+
+def _bootstrap(products: Floats, draws: int, generator: np.random.Generator) -> Floats:
+    """The steps share one stream, so their size changes no figure."""
+    size = max(1, _PICKS_PER_STEP // len(products))
+    starts = steps(range(0, draws, size))
+    return np.concatenate([_resampled_sums(products, min(size, draws - start), generator) for start in starts])
 
 
 @jit

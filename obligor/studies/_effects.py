@@ -9,6 +9,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from obligor._groups import Indices, totals
 from obligor._rows import Floats
+from obligor._threads import stop_if_asked
 
 _MAX_ROUNDS = 20_000
 
@@ -54,6 +55,7 @@ class FixedEffects:
         scale = solved / np.sqrt(second)
 
         def product(scaled: Floats) -> Floats:
+            stop_if_asked()
             effects = scale * scaled
             return np.asarray(scale * (second * effects - shared.T @ (np.asarray(shared @ effects) / first)))
 

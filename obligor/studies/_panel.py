@@ -11,6 +11,7 @@ from scipy.special import stdtr
 from obligor._groups import Indices, grouped, largest, numbered
 from obligor._rows import Floats
 from obligor._status import Status
+from obligor._threads import steps
 from obligor.studies._effects import FixedEffects
 from obligor.studies._sandwich import Variances, clustered_variances
 
@@ -82,7 +83,7 @@ def panel_regression(
     scaled = np.array(columns) / scale[:, None]
     mean = np.average(scaled, axis=1, weights=weights)
     centred = scaled - mean[:, None]
-    within = np.array([effects.remove(column) for column in centred]) * root
+    within = np.array([effects.remove(column) for column in steps(list(centred))]) * root
     if np.isnan(within).any():
         return PanelRegression(Status.NOT_CONVERGED, n)
     total = _lengths(centred * root)

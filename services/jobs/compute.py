@@ -1,6 +1,8 @@
 """Works out one chunk."""
 
-from typing import cast
+from dataclasses import replace
+from functools import partial
+from typing import IO, Any, cast
 
 import polars as pl
 
@@ -8,14 +10,20 @@ from db.database import Database
 from db.jobs import parts
 from db.jobs.leases import Lease, Outcome
 from db.jobs.tables import Role
+from obligor._internal import current_watch, in_own_process
 from services.catalog import OPERATIONS
 from services.jobs.calibrations import calibrate
 from services.jobs.storage_format import Plan, Summary, pack, unpack
 from services.operations.calls import call_analysis, reading_for
-from services.operations.declarations import Analysis, RowCalculation
+from services.operations.declarations import Analysis, Document, RowCalculation
 from services.operations.row_runner import calculate_table
 from services.tables import JOB_LIMITS, Layout, Upload, bind
 from services.tables.formats import spool
+
+# One sort of a large table can outlast the two seconds that a cancel may take, so such a table gets a process that can
+# be killed. That takes a second or two to start, which a small one is spared.
+MOST_BYTES_ON_A_THREAD = 2**20
+_SHARE_WHEN_READ, _SHARE_WHEN_ANALYSED = 0.25, 0.9  # roughly, for a large table
 
 
 def compute(database: Database, lease: Lease) -> Outcome:
@@ -23,9 +31,10 @@ def compute(database: Database, lease: Lease) -> Outcome:
     plan = Plan.model_validate_json(job.plan)
     content = parts.read(database, job.job_id, Role.INPUT, lease.position)
     if plan.kind == "analysis":
-        analysis = cast(Analysis, OPERATIONS[job.operation])
         with spool(content) as file:
-            return Outcome(call_analysis(analysis, Upload(file, plan.media_type), plan.query, JOB_LIMITS))
+            if _may_be_large(file):
+                return Outcome(in_own_process(partial(_analyse_large, job.operation, plan), file))
+            return Outcome(_analyse(cast(Analysis, OPERATIONS[job.operation]), plan, file))
     cells = unpack(b"".join(content))
     if plan.kind == "calibrations":
         return _table_outcome(calibrate(database, cells["firm_id"], plan.query))
@@ -38,6 +47,29 @@ def compute(database: Database, lease: Lease) -> Outcome:
         defaults_used=dict(table.defaults_used),
     )
     return _table_outcome(calculate_table(calculation, table), summary.model_dump_json())
+
+
+def _may_be_large(file: IO[bytes]) -> bool:
+    """Only plain text shows its size. A packed format, such as gzip or Parquet, is known by its zero bytes."""
+    head = Upload(file).head(MOST_BYTES_ON_A_THREAD + 1)
+    return len(head) > MOST_BYTES_ON_A_THREAD or b"\0" in head
+
+
+def _analyse(analysis: Analysis, plan: Plan, file: IO[bytes]) -> bytes:
+    return call_analysis(analysis, Upload(file, plan.media_type), plan.query, JOB_LIMITS)
+
+
+def _analyse_large(name: str, plan: Plan, file: IO[bytes]) -> bytes:
+    """Reading and writing are much of the work, and the only progress to show if the analysis has no loop."""
+    analysis, progress = cast(Analysis, OPERATIONS[name]), current_watch().progress
+
+    def run(*arguments: Any) -> Document:
+        progress.at_least = _SHARE_WHEN_READ
+        document = analysis.run(*arguments)
+        progress.at_least = _SHARE_WHEN_ANALYSED
+        return document
+
+    return _analyse(replace(analysis, run=run), plan, file)
 
 
 def _table_outcome(frame: pl.DataFrame, summary: str | None = None) -> Outcome:

@@ -1,7 +1,7 @@
 """Watches a chunk while it is computed: notes how far an analysis is, and stops it when its job has ended."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
 from contextlib import suppress
 
@@ -36,21 +36,31 @@ def compute_watched(database: Database, lease: Lease, compute: Callable[[], Outc
             raise Stopped
         with suppress(DatabaseUnavailable, DatabaseUnusable):
             watch.should_stop = not records.is_unfinished(database, lease.job.job_id)
-            if lease.job.chunks == 1 and (share := round(estimate.after(watch.current), 2)) > noted:
+            share = round(estimate.after(watch.progress.passes.copy(), watch.progress.at_least), 2)
+            if lease.job.chunks == 1 and share > noted:
                 records.note_progress(database, lease.job.job_id, noted := min(share, 0.99))
     return outcome.result()
 
 
 class _Estimate:
-    """The share that is done, from the kernels' passes. One that is over before the next look counts for nothing."""
+    """The share that is done, from the passes under way. One that is over before the next look counts for nothing."""
 
     def __init__(self) -> None:
-        self._seen: Pass | None = None
+        self._seen: int | None = None
         self._before = self._share = 0.0
+        self._of_task: dict[int, _Estimate] = {}  # the one in hand, by its place in the pass
 
-    def after(self, current: Pass | None) -> float:
-        if current is not self._seen:
-            self._seen, self._before = current, self._share
-        elif current:
-            self._share = self._before + (1 - self._before) * _SHARE_OF_A_PASS * current.done / current.tasks
+    def after(self, passes: Sequence[Pass], at_least: float = 0.0) -> float:
+        self._share = max(self._share, at_least)
+        if not passes:
+            return self._share
+        outer, done = passes[0], passes[0].done
+        is_new = outer.number != self._seen
+        if is_new or done not in self._of_task:
+            self._of_task = {done: _Estimate()}
+        part = (done + self._of_task[done].after(passes[1:])) / outer.tasks
+        if is_new:
+            self._seen, self._before = outer.number, self._share
+        else:
+            self._share = self._before + (1 - self._before) * _SHARE_OF_A_PASS * part
         return self._share

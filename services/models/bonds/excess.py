@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from obligor._internal import steps
 from schemas.base import Notice
 from schemas.bonds import excess as schemas
 from services.models.bonds import summaries
@@ -31,7 +32,7 @@ def _excess_volatility(market: Market, table: Table, options: schemas.ExcessOpti
         panel = market.read(table, options)
         traits = Traits(table, panel, options)
         active = active_shares(panel, market, options) if options.min_active_share else None
-        for horizon in (horizon for name, horizon in HORIZONS.items() if name in options.horizons):
+        for horizon in steps([horizon for name, horizon in HORIZONS.items() if name in options.horizons]):
             periods = observe(panel, market, horizon, options)
             periods = periods if active is None else periods.join(active, on="instrument", maintain_order="left")
             periods = with_durations(compare(periods, market, options), panel, horizon).rename(

@@ -6,6 +6,7 @@ from typing import Any
 import polars as pl
 
 from obligor import bonds
+from obligor._internal import steps
 from services.inputs.errors import InvalidInput, TooLarge
 from services.models.bonds.horizons import Horizon
 from services.models.bonds.markets import arrays
@@ -35,7 +36,7 @@ def significance(used: pl.DataFrame) -> dict[str, Any]:
 
 def by_group(periods: pl.DataFrame, horizon: Horizon, splits: Iterable[pl.Series]) -> Iterator[dict[str, Any]]:
     """A `GroupExcess` for all periods that are ok, and then for each group of each split."""
-    for labels in (pl.repeat("all", len(periods), eager=True).alias("all"), *splits):
+    for labels in steps([pl.repeat("all", len(periods), eager=True).alias("all"), *splits]):
         used = periods.select("status", "firm", "period", "treasury_vol", *_VOLS, group=labels).filter(OK)
         if (count := used["group"].n_unique()) > _MAX_GROUPS:
             detail = f"{labels.name} has {count:,} values, and {_MAX_GROUPS:,} groups are the most."
@@ -51,7 +52,7 @@ def by_group(periods: pl.DataFrame, horizon: Horizon, splits: Iterable[pl.Series
             overall = each.group_by("group", maintain_order=True).agg(pl.col(_VOLS).mean())
             means = means.with_columns(overall.select(_VOLS).to_struct(name))
         rows = means.with_columns(pl.col("group").cast(pl.String)).iter_rows(named=True)
-        for row, members in zip(rows, used.partition_by("group"), strict=True):
+        for row, members in zip(rows, steps(used.partition_by("group")), strict=True):
             yield {"horizon": horizon.name, "by": labels.name, **row, **significance(members)}
 
 

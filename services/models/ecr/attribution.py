@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from obligor import ecr, series
-from obligor._internal import Floats, Indices, frequency
+from obligor._internal import Floats, Indices, frequency, steps
 from schemas.base import Notice
 from schemas.ecr.panel import AttributedReturn, EcrAttribution, EcrAttributionOptions, EcrAttributionRow
 from schemas.ecr.risk import MAX_FACTORS
@@ -80,9 +80,8 @@ def _attribution(table: Table, options: EcrAttributionOptions) -> Document:
         "factor_model": {"spread_factors": factors.filter(known).to_list(), "covariance": covariance[known][:, known]},
         "eigenvectors": {
             name: _eigenvectors(per_year * ecr.factor_covariance(moves[:, known]), options.eigenvectors)
-            for name, moves in (
-                ("with_equity", result.factor_move),
-                ("without_equity", result.factor_move_without_equity),
+            for name, moves in steps(
+                [("with_equity", result.factor_move), ("without_equity", result.factor_move_without_equity)]
             )
         },
         "periods_per_year": per_year,

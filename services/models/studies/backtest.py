@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from obligor._internal import steps
 from obligor.studies import Performance, backtest
 from schemas.base import Notice
 from schemas.studies import backtest as schemas
@@ -67,7 +68,7 @@ def _performance(model: Performance) -> dict[str, Any]:
 
 def _years(years: pl.Series, pd: np.ndarray, defaulted: np.ndarray) -> list[dict[str, Any]]:
     listed = []
-    for year in years.drop_nulls().unique().sort():
+    for year in steps(years.drop_nulls().unique().sort().to_list()):
         rows = (years == year).fill_null(False).to_numpy()
         count, defaults = int(rows.sum()), int(defaulted[rows].sum())
         ratio = (

@@ -5,6 +5,7 @@ from typing import Any
 
 import polars as pl
 
+from obligor._internal import steps
 from schemas.studies.common import BucketOptions
 from services.inputs.errors import TooLarge
 from services.models.common.named_columns import PERIODS, buckets
@@ -62,7 +63,7 @@ def cells(trades: pl.DataFrame, keys: Sequence[str] | None) -> Iterator[tuple[di
     """The names and the rows of each group by these keys."""
     if keys is not None:
         groups = keeping(trades, keys).sort(KEYS, maintain_order=True).partition_by(KEYS, as_dict=True)
-        for values, rows in groups.items():
+        for values, rows in steps(groups.items()):
             yield dict(zip(KEYS, values, strict=True)), rows
 
 

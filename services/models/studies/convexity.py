@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from obligor import studies
+from obligor._internal import steps
 from schemas.base import Notice
 from schemas.studies import convexity as schemas
 from services.inputs.checks import given
@@ -42,7 +43,7 @@ def _run(table: Table, options: schemas.ConvexityOptions) -> Document:
     trades = trades.with_columns(month=(date.year() * 12 + date.month()).fill_null(0) * int(options.average_by_month))
     parts = {
         part: _biases(keeping(trades, keys)) if keys is not None else pl.DataFrame()
-        for part, keys in splits(trades, KEYS[:2]).items()
+        for part, keys in steps(splits(trades, KEYS[:2]).items())
     }
     warnings = [*_other_model(trades, spread_bp[selection.used]), *_unfitted(parts)]
     if trades.select(pl.col("leverage").filter(pl.col("status").is_null()).median() > 1.0).item():

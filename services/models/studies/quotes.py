@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from obligor import Status, studies
+from obligor._internal import steps
 from schemas.base import Notice
 from schemas.studies import quotes as schemas
 from services.inputs.checks import HIGHEST_LIKELY_RATE
@@ -40,7 +41,7 @@ def _run(table: Table, options: schemas.QuoteOptions) -> Document:
     selection.table = replace(selection.table, frame=selection.table.frame.with_columns(difference=difference))
     trades = read_trades(selection, options, options.period, needs_dates=options.period != "none")
     keys = splits(trades, KEYS[:2]) | {"periods": splits(trades, KEYS[:1])["periods"]}
-    parts = {part: list(_biases(trades, part_keys, options.cap_bp)) for part, part_keys in keys.items()}
+    parts = {part: list(_biases(trades, part_keys, options.cap_bp)) for part, part_keys in steps(keys.items())}
     overall, warnings = parts["overall"][0], []
     if overall["capped"] > 0.1 * overall["observations"]:
         message = f"{overall['capped']:,} differences are past cap_bp. Check that both yields are in the same unit."

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from obligor import studies
-from obligor._internal import Indices, Ranks, correlate, parallel_map, rank
+from obligor._internal import Indices, Ranks, correlate, parallel_map, rank, steps
 from schemas.base import Notice
 from schemas.row_selection import RowWithStatus
 from schemas.studies import ranks as schemas
@@ -75,12 +75,12 @@ def _run(table: Table, options: schemas.RankOptions) -> Document:
     fits = sample.fits(one_group)
     panels = {
         part: _panel(sample, rows[key], options.min_observations) if table.has(key) else None
-        for part, key in (("by_firm", "firm_id"), ("by_day", "date"))
+        for part, key in steps((("by_firm", "firm_id"), ("by_day", "date")))
     }
     warnings = [*_sample_warnings(selection, fits), *_panel_warnings(rows, panels, options.min_observations)]
     warnings += look_alikes([rows["firm_id"]]) + market_spread_warnings(table, rows[_MARKET].to_numpy())
     pooled = _pooled(fits, sample.between_models(one_group) if has_other else None)
-    for model in models:
+    for model in steps(models):
         pooled[model]["clustered_slope"] = _clustered_slope(rows, f"{model}_score")
     return {"pooled": pooled, **selection.account(warnings), **panels}
 

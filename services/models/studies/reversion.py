@@ -9,6 +9,7 @@ from typing import Any
 import polars as pl
 
 from obligor import studies
+from obligor._internal import steps, stop_if_asked
 from schemas.base import Notice
 from schemas.series import MeanReversionOptions
 from schemas.studies import reversion as schemas
@@ -47,7 +48,7 @@ def compare_firms(all_series: Sequence[FirmSeries], options: _Options) -> dict[s
     reversion.check_lags(settings)
     # Series of one length share their random walks, of which only the most recent are kept.
     by_length = sorted(range(len(all_series)), key=lambda place: all_series[place].rows["value"].count())
-    tests = {place: _test(all_series[place], settings) for place in by_length}
+    tests = {place: _test(all_series[place], settings) for place in steps(by_length)}
     firms = [tests[place] for place in range(len(all_series))]
     notches, warnings = _notches([series.rating for series in all_series])
     members = [groups.get(notch, "other") if notch is not None else "other" for notch in notches]
@@ -137,6 +138,7 @@ def _read(table: Table, options: schemas.ManyFirmsOptions) -> tuple[RowSelection
         values, clashes = _in_order(rows.select("firm_id", "date", value=name), options.every, dated=dated)
         by_firm = values.partition_by("firm_id", as_dict=True)
         for firm_id in rows["firm_id"].unique(maintain_order=True):
+            stop_if_asked()
             refusal = None
             if fault := first_faults.get((firm_id, name)):
                 refusal = InvalidInput(f"Row {fault['row'] + 1}: {fault['message']}")

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from obligor._internal import steps
 from schemas.base import Notice
 from schemas.studies import skew as schemas
 from services.inputs.errors import InvalidInput
@@ -32,10 +33,10 @@ def _run(table: Table, options: schemas.SkewOptions) -> Document:
     samples = {"all": rows, "low_vol": rows.filter(~pl.col("high")), "high_vol": rows.filter("high")}
     fits, parts = [], {}
     warnings: dict[str, Notice] = {}
-    for sample, part in samples.items():
+    for sample, part in steps(samples.items()):
         try:
             parts[sample] = {name: _orthogonalised(part, name) for name in reversed(_SLOPES)}
-            for name, columns in parts[sample].items():
+            for name, columns in steps(parts[sample].items()):
                 answer = _regression(columns, _SLOPES, clusters).answer()
                 warnings |= {notice.code: notice for notice in cluster_warnings(answer)}
                 figures = {key: answer[key] for key in ("observations", "r_squared")}
@@ -89,7 +90,7 @@ def _by_name(answer: dict[str, Any]) -> dict[str, Any]:
 
 def _differences(parts: dict[str, dict[str, pl.DataFrame]], clusters: list[str]) -> Iterator[dict[str, Any]]:
     """From one regression on both samples, in which the volatile firms have slopes of their own on top."""
-    for name in reversed(_SLOPES):
+    for name in steps(_SLOPES[::-1]):
         rows = pl.concat([parts["low_vol"][name], parts["high_vol"][name]])
         rows = rows.with_columns((pl.col(_SLOPES) * pl.col("high")).name.prefix("high_"), pl.col("high").cast(float))
         # The two samples' errors are far from equal in size.

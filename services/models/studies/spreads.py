@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from obligor import studies
+from obligor._internal import steps
 from schemas.base import Notice
 from schemas.row_selection import RowWithStatus
 from schemas.studies import spreads as schemas
@@ -53,8 +54,9 @@ def _run(table: Table, options: schemas.SpreadOptions) -> Document:
         riskier=pl.col("notch").is_in(list(riskier)),
         safer=pl.col("notch").is_in(list(safer)),
     )
-    parts = {part: list(_spreads(trades, keys)) for part, keys in splits(trades, KEYS[:2]).items()}
-    gaps = {part: list(_gaps(trades, keys, options)) for part, keys in splits(trades, KEYS[1:2]).items()}
+    parts, gaps, gap_keys = {}, {}, splits(trades, KEYS[1:2])
+    for part, keys in steps(splits(trades, KEYS[:2]).items()):
+        parts[part], gaps[part] = list(_spreads(trades, keys)), list(_gaps(trades, gap_keys[part], options))
     gap, warnings = None, market_spread_warnings(table, trades["market"].to_numpy())
     if gaps["overall"]:
         gap = {"riskier": options.riskier, "safer": options.safer, **gaps, "overall": gaps["overall"][0]}
