@@ -8,7 +8,7 @@ import numpy as np
 
 from obligor._groups import Indices
 from obligor._rows import Floats
-from obligor.studies._sandwich import clustered_variances
+from obligor._sandwich import clustered_variances
 
 Clustering = Literal["firm_and_period", "firm", "period"]
 _NAMES: dict[tuple[int, ...], Clustering] = {(0, 1): "firm_and_period", (0,): "firm", (1,): "period"}

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, log_expit
 
-from obligor._groups import Indices, totals
+from obligor._groups import Indices
 from obligor._rows import Floats
+from obligor._sandwich import clustered_covariance
 
 _HIGHEST_INFLATION = 1e6  # of a coefficient's variance, by the other terms
 _MOST_STEPS = 60
@@ -60,8 +61,6 @@ def regress(
     design = np.column_stack([np.ones(len(outcome)), *terms.values()])
     _check_independent(design[:, 1:], names[1:])
     sign, free = np.array([signs.get(name, 0) for name in names]), np.ones(len(names), np.bool_)
-    _, firm = np.unique(firm, return_inverse=True)
-    firms = int(firm.max()) + 1
     while True:
         kept = design[:, free]
         found, residuals, weights = solver(kept, outcome, np.zeros(len(outcome)) if offset is None else offset)
@@ -70,10 +69,9 @@ def regress(
         if wrongness.max() <= 0.0:
             break
         free[np.flatnonzero(free)[wrongness.argmax()]] = False
-    scores = np.array([totals(column * residuals, firm, firms) for column in kept.T])
     values, covariance = np.zeros(len(names)), np.zeros((len(names), len(names)))
-    values[free], covariance[np.ix_(free, free)] = found, bread @ scores @ scores.T @ bread * firms / (firms - 1)
-    return Estimate(part, names, values, covariance, len(outcome), firms)
+    values[free], covariance[np.ix_(free, free)] = found, bread @ clustered_covariance(kept.T * residuals, firm) @ bread
+    return Estimate(part, names, values, covariance, len(outcome), len(np.unique(firm)))
 
 
 def least_squares(design: Floats, outcome: Floats, offset: Floats) -> tuple[Floats, Floats, Floats]:

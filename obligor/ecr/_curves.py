@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import least_squares, lsq_linear
 
+from obligor._groups import numbered
 from obligor._rows import Floats
+from obligor._sandwich import clustered_covariance
 from obligor._status import Status
 from obligor._threads import steps, stop_if_asked
 from obligor.ecr._betas import BP, EQUITY_ALPHAS, EQUITY_ALPHAS_WITH_DURATION, RATE_ALPHAS
-from obligor.ecr._regression import cluster_sums, explained_share, is_regular
+from obligor.ecr._regression import explained_share, is_regular
 from obligor.ecr._scatter import Cells, leverage_weights
 
 _FEWEST_RETURNS = 50
@@ -121,12 +123,10 @@ def fit_alphas(
     scores = gradient * (leverage * weight * z)
     free = (logs > _LOWEST[: len(logs)] + 0.05) & (logs < _HIGHEST[: len(logs)] - 0.05)
     inverse, determined = _invert(_gram(gradient * (leverage * curvature), gradient), free)
-    if cluster is not None:
-        scores = cluster_sums(scores.T, np.asarray(cluster)[used]).T
-    units = scores.shape[1]
+    labels = np.arange(len(bond)) if cluster is None else numbered(np.asarray(cluster)[used])
     for curve in (determined[:3], determined[3:]):  # errors that took one alpha of a curve as known would be too small
-        curve &= curve.all() and units >= _FEWEST_CLUSTERS
-    covariance = inverse @ _gram(scores, scores) @ inverse * units / max(units - 1, 1)
+        curve &= curve.all() and labels.max() + 1 >= _FEWEST_CLUSTERS
+    covariance = inverse @ clustered_covariance(scores, labels) @ inverse
     alphas, errors = _from_logs(logs, covariance, determined, longest)
     return AlphaFit(Status.OK, alphas, errors, uses_duration, explained_share(bond, rows[-1]), int((weight == 0).sum()))
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from obligor._groups import Indices, numbered
+from obligor._groups import Indices
 from obligor._jit import jit
 from obligor._rows import Floats, Statuses
+from obligor._sandwich import cluster_sums
 from obligor._status import Status
 from obligor._threads import parallel_map, steps
 
@@ -72,7 +73,7 @@ def binned_betas(
         beta[k] = estimate[0] * unit[width] / unit[:width]
         r_squared[k] = explained_share(rows[:, width], rows[:, width] - (rows[:, :width] * estimate[0]).sum(axis=1))
         if cluster is not None:
-            products = cluster_sums(products, cluster[members[k]])
+            products = cluster_sums(products.T, cluster[members[k]]).T.copy()
         if draws > 1 and len(products) >= _FEWEST_CLUSTERS:
             estimates = _solve(_bootstrap(products, draws, np.random.default_rng([seed, k])), width)
             if len(estimates) > 0.9 * draws:
@@ -86,12 +87,6 @@ def explained_share(returns: Floats, residuals: Floats) -> float:
     """R² of a model without a constant. NaN if the returns are all zero."""
     total = float(np.square(returns).sum())
     return 1.0 - float(np.square(residuals).sum()) / total if total > 1e-200 else math.nan
-
-
-def cluster_sums(values: Floats, cluster: ArrayLike) -> Floats:
-    """The sum of the rows of `values` for each label in `cluster`."""
-    group = numbered(cluster)
-    return np.column_stack([np.bincount(group, column) for column in values.T])
 
 
 def is_regular(gram: Floats) -> NDArray[np.bool_]:

@@ -10,10 +10,10 @@ from scipy.special import stdtr
 
 from obligor._groups import Indices, grouped, largest, numbered
 from obligor._rows import Floats
+from obligor._sandwich import Variances, clustered_variances
 from obligor._status import Status
 from obligor._threads import steps
 from obligor.studies._effects import FixedEffects
-from obligor.studies._sandwich import Variances, clustered_variances
 
 # A variable is taken to follow from the others once they leave less than this share of its spread.
 _COLLINEAR = 1e-7

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from obligor._groups import Indices, numbered, totals
 from obligor._rows import Floats
@@ -35,6 +36,20 @@ def clustered_variances(influence: Floats, directions: Sequence[Indices]) -> Var
         variance = np.where(both > 0.0, both, variance)
         used = [(0, 1) if positive else one for positive, one in zip(both > 0.0, used, strict=True)]
     return Variances(variance, used, [min(sizes[place] for place in places) for places in used])
+
+
+def clustered_covariance(influence: Floats, cluster: ArrayLike) -> Floats:
+    """The whole matrix, for one direction, with the same factor. With one cluster it means nothing."""
+    sums = cluster_sums(influence, cluster)
+    count = sums.shape[1]
+    # Not by BLAS, whose sums can depend on its threads.
+    return np.asarray(np.einsum("ig,jg->ij", sums, sums) * count / max(count - 1, 1))
+
+
+def cluster_sums(rows: Floats, cluster: ArrayLike) -> Floats:
+    """Each row's sum for each label in `cluster`."""
+    codes = numbered(cluster)
+    return np.array([totals(row, codes, 0) for row in rows])
 
 
 def _one_way(influence: Floats, cluster: Indices) -> Floats:
