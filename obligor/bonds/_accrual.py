@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from obligor._rows import Floats
+from obligor.bonds._day_count import DateParts, days_360
 
 Dates = NDArray[np.datetime64]
 Integers = NDArray[np.int64]
@@ -30,7 +31,8 @@ def accrual(date: Dates, maturity_date: Dates, coupon: Floats, coupon_frequency:
     left = left + (_months_before(maturity_date, left * months) > date)
     previous, following = (_months_before(maturity_date, count * months) for count in (left, left - 1))
     to_run = (following - date) / (following - previous)
-    return Accrual(100.0 * coupon * _days_360(previous, date) / 360.0, left, (left - 1 + to_run) / coupon_frequency)
+    days = days_360(_parts(previous), _parts(date))
+    return Accrual(100.0 * coupon * days / 360.0, left, (left - 1 + to_run) / coupon_frequency)
 
 
 def _month(date: Dates) -> Integers:
@@ -55,10 +57,6 @@ def _months_before(date: Dates, count: Integers) -> Dates:
     return (_first_day(month - count).astype(np.int64) + day - 1).astype("datetime64[D]")
 
 
-def _days_360(start: Dates, end: Dates) -> Integers:
-    first, last, first_month, last_month = _day(start), _day(end), _month(start), _month(end)
-    from_february_end = (first_month % 12 == 1) & (first == _days_in(first_month))
-    last = np.where(from_february_end & (last_month % 12 == 1) & (last == _days_in(last_month)), 30, last)
-    first = np.where(from_february_end, 30, np.minimum(first, 30))
-    last = np.where(first == 30, np.minimum(last, 30), last)
-    return 30 * (last_month - first_month) + last - first
+def _parts(date: Dates) -> DateParts:
+    month = _month(date)
+    return month, _day(date), _days_in(month)

@@ -5,11 +5,14 @@ from typing import NamedTuple
 from obligor._dates import DAYS_A_YEAR, day_in, days_in, first_day, month_of
 from obligor._jit import inline, jit
 from obligor._rows import Floats
+from obligor.bonds._day_count import DateParts, days_360
 
 DAY_COUNTS = ("30/360", "act/act")
 LONGEST_LIFE = 36_890  # days: a century bond may settle some weeks more than 100 years before it is due
 MAX_FLOWS = 12 * 102
 NO_ISSUE_DATE = -(10**6)
+
+_days_360 = inline(days_360)
 
 
 class Bond(NamedTuple):
@@ -99,12 +102,10 @@ def _share(bond: Bond, left: int, start: int, end: int) -> float:
     """The time from `start` to `end`, over that of the period in which `left` coupons remain."""
     if bond.actual:
         return (end - start) / (coupon_date(bond, left - 1) - coupon_date(bond, left))
-    first_month, last_month = month_of(start), month_of(end)
-    first, last = start - first_day(first_month) + 1, end - first_day(last_month) + 1
-    if first_month % 12 == 1 and first == days_in(first_month):
-        first = 30
-        if last_month % 12 == 1 and last == days_in(last_month):
-            last = 30
-    if first >= 30:
-        first, last = 30, min(last, 30)
-    return (30 * (last_month - first_month) + last - first) / (30 * bond.months)
+    return float(_days_360(_parts(start), _parts(end)) / (30 * bond.months))
+
+
+@inline
+def _parts(date: int) -> DateParts:
+    month = month_of(date)
+    return month, date - first_day(month) + 1, days_in(month)
