@@ -12,7 +12,7 @@ from obligor._rows import Floats
 from obligor._threads import steps
 from obligor.credit._coefficients import Coefficients, built_in_coefficients, weights_of
 from obligor.credit._features import FIRM, RANGES, features
-from obligor.credit._fit_parts import Findings, fit_part
+from obligor.credit._fit_parts import Findings, Mask, fit_part
 from obligor.credit._fit_spreads import fit_spreads
 from obligor.credit._history import WORST_NOTCH
 from obligor.credit._regression import Estimate, FitError
@@ -44,7 +44,17 @@ def fit(
     and `cds_bp`, each NaN where it is not known. Rows with one `firm` label count as one firm. Quotes move only the
     level of the spreads, unless `spread_slopes`. Raises FitError where the data cannot give a part.
     """
-    inputs, outcomes, firms = _arrays(columns, firm)
+    return _fit(*_arrays(columns, firm), spread_slopes, coefficients)
+
+
+def _fit(
+    inputs: Mapping[str, Any],
+    outcomes: Mapping[str, Floats],
+    firms: Indices,
+    spread_slopes: bool,
+    coefficients: Coefficients | None,
+) -> Fit:
+    """On rows that `_arrays` has checked."""
     has = {name: not np.isnan(values).all() for name, values in outcomes.items()}
     if not any(has.values()):
         raise FitError("nothing_to_fit", "No row has an outcome: a default, a rating or a quote.")
@@ -85,13 +95,15 @@ def out_of_fold(
     figures = {field.name: np.empty(len(firms)) for field in fields(Score)[1:]}
     for held_out in steps(np.unique(fold).tolist()):
         rows = fold == held_out
-        others: dict[str, Any] = {name: values[~rows] for name, values in (inputs | outcomes).items()}
-        found = fit(firm=firms[~rows], spread_slopes=spread_slopes, coefficients=coefficients, **others)
-        own: dict[str, Any] = {name: values[rows] for name, values in inputs.items()}
-        scored = score(**own, coefficients=found.coefficients)
+        found = _fit(_only(inputs, ~rows), _only(outcomes, ~rows), firms[~rows], spread_slopes, coefficients)
+        scored = score(**_only(inputs, rows), coefficients=found.coefficients)
         for name, values in figures.items():
             values[rows] = getattr(scored, name)
     return Score(np.zeros(len(firms), np.uint8), **figures)
+
+
+def _only(columns: Mapping[str, Floats], rows: Mask) -> dict[str, Any]:
+    return {name: values[rows] for name, values in columns.items()}
 
 
 def _arrays(

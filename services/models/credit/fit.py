@@ -7,8 +7,7 @@ import numpy as np
 import polars as pl
 
 from obligor import credit
-from obligor._internal import Floats
-from obligor.studies import backtest
+from obligor.studies import backtest, rank_correlations
 from schemas.base import Notice
 from schemas.credit import fit as schemas
 from schemas.credit.score import QuotedFirm
@@ -102,21 +101,16 @@ def _quality(found: credit.Score, outcomes: Columns) -> Mapping[str, float | Non
         figures |= {name: getattr(test, name).value for name in ("accuracy_ratio", "predicted_over_observed")}
     if (rows := given(outcomes["notch"])).any():
         implied, actual = found.rating_notch[rows], outcomes["notch"][rows]
-        figures["rating_spearman"] = _spearman(implied, actual)
+        figures["rating_spearman"] = rank_correlations(implied, actual).spearman[0]
         figures["rating_within_two_notches"] = np.mean(abs(np.floor(implied + 0.5) - actual) <= 2)
     for kind, fair, name in (
         ("spread", found.fair_spread_bp, "market_spread_bp"),
         ("cds", found.fair_cds_bp, "cds_bp"),
     ):
         if (rows := outcomes[name] > 0).any():
-            figures[f"{kind}_spearman"] = _spearman(fair[rows], outcomes[name][rows])
+            figures[f"{kind}_spearman"] = rank_correlations(fair[rows], outcomes[name][rows]).spearman[0]
             figures[f"{kind}_within_factor_two"] = np.mean(abs(np.log2(fair[rows] / outcomes[name][rows])) <= 1)
     return figures
-
-
-def _spearman(first: Floats, second: Floats) -> float | None:
-    correlation: float | None = pl.select(pl.corr(pl.Series(first), pl.Series(second), method="spearman")).item()
-    return correlation
 
 
 FIT = TableAnalysis(
