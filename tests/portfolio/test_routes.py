@@ -124,6 +124,13 @@ def test_a_status_of_the_callers_own_leaves_no_row_out(post):
     assert (answer["expected_loss"], codes(answer)) == (pytest.approx(0.18), ["status_ignored"])
 
 
+@pytest.mark.parametrize("mark", ["message", "warning_codes"])  # release 0.1.0 wrote only the first
+def test_either_column_of_remarks_shows_a_batchs_answer(post, mark):
+    table = f"exposure,pd_physical,own_pd,status,{mark}\n1,0.1,0.3,ok,\n1,0.2,,ok,\n"
+    (error,) = post(table, 422, columns="pd:own_pd")["errors"]
+    assert (error["row"], error["message"]) == (2, "pd is required, as the columns option names it.")
+
+
 def test_a_recovery_that_leland_replaced_is_noticed(client, post):
     table = "asset_value,asset_vol,payout_rate,debt,rate,exposure,recovery\n100,0.4,0.02,80,0.03,1,0.1\n"
     batch = client.post("/v1/leland/price/batch", content=table).json()

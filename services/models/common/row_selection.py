@@ -14,6 +14,7 @@ from schemas.row_selection import LeftOut, RowCounts
 from services.inputs.checks import Mask
 from services.inputs.errors import InvalidInput
 from services.tables import Reading, Table
+from services.tables.decimal_comma_marks import is_batch_answer
 from services.tables.raw_cells import as_text
 
 _MAX_STATUSES = 20
@@ -34,7 +35,7 @@ class RowSelection:
         self._warnings: list[Notice] = []
         status = table.frame["status"].str.to_lowercase().str.head(60).fill_null("ok")
         # A loan book has a status of its own, such as Performing.
-        if table.has("status") and "message" not in table.sent and not status.is_in(_BATCH_STATUSES).any():
+        if table.has("status") and not is_batch_answer(table.sent) and not status.is_in(_BATCH_STATUSES).any():
             self.table = replace(table, frame=table.frame.with_columns(status=pl.lit(None, pl.String)))
             self._warnings.append(_OWN_STATUS)
             return
@@ -112,7 +113,7 @@ def prefer_outputs(row: type[BaseModel]) -> Callable[[pl.DataFrame], pl.DataFram
     reading = Reading.of(row, {})
 
     def reshape(cells: pl.DataFrame) -> pl.DataFrame:
-        if not {"status", "message"} <= set(cells.columns):
+        if not ("status" in cells and is_batch_answer(cells)):
             return cells
         meanings = {header: next(iter(reading.match([header])), header) for header in cells.columns}
         twins = [header for header, name in meanings.items() if name != header and name in cells]

@@ -21,6 +21,7 @@ from services.operations.declarations import RowCalculation
 from services.operations.row_runner import calculate_columns
 from services.tables import Table
 from services.tables.cells import DTYPES
+from services.tables.decimal_comma_marks import is_batch_answer
 
 # The columns that a row takes its probability from, first to last, and their names in `pd_sources`.
 _FIRMS = {"equity": "equity", "asset_value": "assets"}
@@ -64,7 +65,7 @@ def default_probabilities(selection: RowSelection, asked: Measure | None) -> Pro
         found.warnings.append(Notice(code="other_measure", message=message))
     # Where the caller named a column, a batch's own probabilities do not fill its gaps.
     chosen = [column for column in sources if column in table.chosen and column in _GIVING_COLUMNS]
-    is_answer = bool(chosen) and "message" in table.sent
+    is_answer = bool(chosen) and is_batch_answer(table.sent)
     for column in [*chosen, *(column for column in sources if column not in chosen and not is_answer)]:
         rows: Mask = selection.used & np.isnan(found.values)
         if column == "rating" and not table.has("rating"):
