@@ -69,7 +69,7 @@ def _analyse_large(name: str, plan: Plan, file: IO[bytes]) -> bytes:
         progress.at_least = _SHARE_WHEN_ANALYSED
         return document
 
-    return _analyse(replace(analysis, run=run), plan, file)
+    return _analyse(replace(cast(Any, analysis), run=run), plan, file)
 
 
 def _table_outcome(frame: pl.DataFrame, summary: str | None = None) -> Outcome:

@@ -118,3 +118,12 @@ def test_a_panel_that_cannot_give_alphas_says_why(count, change, status):
     fit = ecr.fit_alphas(**simulate(count, 9) | change)
     assert fit.status == status
     assert np.isnan(fit.alphas).all()
+
+
+def test_the_bootstrap_gives_the_same_errors_in_any_number_of_steps(monkeypatch):
+    returns = np.random.default_rng(0).normal(size=(3, 100))
+    panel = returns[0], returns[1:].T, np.zeros(100, int)
+    at_once = ecr.binned_betas(*panel, draws=50).standard_error
+    monkeypatch.setattr("obligor.ecr._regression._PICKS_PER_STEP", 700)
+    assert np.isfinite(at_once).all()
+    np.testing.assert_array_equal(ecr.binned_betas(*panel, draws=50).standard_error, at_once)
