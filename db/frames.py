@@ -10,6 +10,7 @@ import polars.selectors as cs
 from sqlalchemy import Boolean, ColumnElement, Connection, Date, Double, Integer, Select, Table, false, or_
 
 from db.base import Timestamp
+from db.postgres import driver_cursor
 
 INSTANT = pl.Datetime("us", "UTC")
 _DTYPES = (
@@ -45,7 +46,8 @@ def read_frame(connection: Connection, query: Select[*tuple[Any, ...]]) -> pl.Da
     else:
         connection.exec_driver_sql(_POSTGRES_SETTINGS)
         compiled = query.compile(connection, compile_kwargs={"render_postcompile": True})
-        with _cursor(connection).copy(f"COPY ({compiled}) TO STDOUT (FORMAT csv, HEADER)", compiled.params) as copy:
+        statement = f"COPY ({compiled}) TO STDOUT (FORMAT csv, HEADER)"
+        with driver_cursor(connection) as cursor, cursor.copy(statement, compiled.params) as copy:
             text = bytearray()
             for line in copy:
                 text += line
@@ -92,13 +94,10 @@ def append_frame(connection: Connection, table: Table, frame: pl.DataFrame) -> N
             texts = part.with_columns(cs.date().cast(pl.String), cs.datetime().dt.to_string("%F %T%.6f"))
             connection.exec_driver_sql(statement, texts.rows())
     else:
-        with _cursor(connection).copy(f"COPY {table.name} ({names}) FROM STDIN (FORMAT csv)") as copy:
+        statement = f"COPY {table.name} ({names}) FROM STDIN (FORMAT csv)"
+        with driver_cursor(connection) as cursor, cursor.copy(statement) as copy:
             for part in frame.iter_slices(_ROWS_PER_WRITE):
                 copy.write(part.write_csv(include_header=False, datetime_format="%F %T%.6f+00"))
-
-
-def _cursor(connection: Connection) -> Any:
-    return connection.connection.cursor()
 
 
 def _parsed(sent: pl.Series, dtype: pl.DataType) -> pl.Expr:

@@ -1,10 +1,12 @@
 """An engine for Postgres that notices a hanging server without putting a limit on slow statements."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import psycopg
-from sqlalchemy import URL, Engine, create_engine, event
+from sqlalchemy import URL, Connection, Engine, create_engine, event
 from sqlalchemy.exc import DisconnectionError
 
 from db.errors import DatabaseUnavailable
@@ -65,3 +67,17 @@ def postgres_engine(url: URL) -> Engine:
         watchdog.release(connection)
 
     return engine
+
+
+@contextmanager
+def driver_cursor(connection: Connection, *, binary: bool = False) -> Iterator[psycopg.Cursor[Any]]:
+    """For what SQLAlchemy cannot ask. It sees none of this cursor's errors, so it is told of a lost connection."""
+    driver = connection.connection.driver_connection
+    assert isinstance(driver, psycopg.Connection)
+    try:
+        with driver.cursor(binary=binary) as cursor:
+            yield cursor
+    except psycopg.Error as error:
+        if driver.closed:
+            connection.invalidate(error)
+        raise

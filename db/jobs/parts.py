@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing
 from typing import IO, Any
 
 from sqlalchemy import Connection, Select, select
@@ -10,6 +9,7 @@ from sqlalchemy import Connection, Select, select
 from db.database import Database
 from db.disk_space import require_room
 from db.jobs.tables import Role, parts
+from db.postgres import driver_cursor
 
 PART_BYTES = 4 * 2**20
 
@@ -74,6 +74,6 @@ def _first_row(connection: Connection, query: Select[bytes, bool]) -> Sequence[A
         return connection.execute(query).first()
     # SQLAlchemy asks for text, in which Postgres writes every byte as two hex digits.
     compiled = query.compile(connection)
-    with closing(connection.connection.cursor(binary=True)) as cursor:
+    with driver_cursor(connection, binary=True) as cursor:
         cursor.execute(str(compiled), compiled.params)
         return cursor.fetchone()

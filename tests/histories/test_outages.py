@@ -95,3 +95,15 @@ def test_a_data_folder_that_cannot_be_made_is_an_outage(tmp_path):
             database.ping()
         (tmp_path / "taken").unlink()
         database.ping()
+
+
+def test_a_connection_that_is_lost_under_the_driver_s_own_cursor_is_dropped_quietly(proxy, caplog):
+    with closing(Database(proxy.url)) as database:
+        with (
+            pytest.raises(DatabaseUnavailable),
+            database.connect() as connection,
+            postgres.driver_cursor(connection) as cursor,
+        ):
+            cursor.execute("SELECT pg_terminate_backend(pg_backend_pid())")
+        database.ping()
+    assert not [record for record in caplog.records if record.exc_info]
