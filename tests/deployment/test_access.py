@@ -47,7 +47,8 @@ def test_an_allowed_origin_gets_cors_even_on_a_refusal(start):
     for headers, status in (({}, 401), (BEARER, 200)):
         answer = restate(client, 1, origin=PAGE, **headers)
         assert (answer.status_code, answer.headers["access-control-allow-origin"]) == (status, PAGE)
-        assert "X-Rows-Failed" in answer.headers["access-control-expose-headers"]
+        assert answer.headers["access-control-expose-headers"] == "*"
+        assert "access-control-allow-credentials" not in answer.headers  # with which * would be only a name
     assert restate(client, 1, origin="https://other.example", **BEARER).status_code == 403
 
 
@@ -179,6 +180,7 @@ def test_below_a_path_prefix(start, sent):
         assert client.get(link.replace("/risk/obligor", sent), follow_redirects=False).status_code == 200
     assert client.get(f"{sent}/openapi.json").json()["servers"] == [{"url": "/risk/obligor"}]
     assert client.get(f"{sent}/").status_code == client.get(f"{sent}/page/main.js").status_code == 200
+    assert client.get("/risk/obligor?a=%2F", follow_redirects=False).headers["location"] == "/risk/obligor/?a=%2F"
 
 
 def test_the_prefix_of_another_asgi_server_does_not_hide_a_route_from_the_keys(start):

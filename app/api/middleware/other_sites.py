@@ -15,12 +15,10 @@ from starlette.middleware.cors import CORSMiddleware
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.api.error_responses import problem_response
-from app.api.table_responses import HEADERS
 from app.settings import Settings
 from services.inputs.errors import Forbidden
 
 _PROBES = ("/health", "/ready")  # which a load balancer asks under any name
-_OTHER_HEADERS = ("Content-Disposition", "Idempotent-Replayed", "Location", "Retry-After", "X-Cache", "X-Request-ID")
 
 
 def guard_against_other_sites(app: FastAPI, settings: Settings) -> None:
@@ -32,7 +30,7 @@ def guard_against_other_sites(app: FastAPI, settings: Settings) -> None:
             allow_methods=["*"],
             allow_headers=["*"],
             allow_private_network=True,
-            expose_headers=[*HEADERS, *_OTHER_HEADERS, "X-Settings", "X-Date", "X-Total-Rows"],
+            expose_headers=["*"],  # which browsers honour, as a key is not a credential in their sense
         )
     hosts = settings.hosts if settings.hosts or not settings.keys else ["*"]
     origins = settings.origins if settings.origins or not settings.keys else ["*"]

@@ -21,7 +21,8 @@ class PathPrefix:
         if scope["type"] != "http" or not (prefix := scope.get("root_path") or self._prefix):
             return await self._app(scope, receive, send)
         if scope["path"] == prefix:  # the page's addresses are relative to the slash
-            return await RedirectResponse(f"{prefix}/")(scope, receive, send)
+            query = scope["query_string"].decode("latin-1")
+            return await RedirectResponse(f"{prefix}/?{query}" if query else f"{prefix}/")(scope, receive, send)
         scope = {**scope, "root_path": "", "path_prefix": prefix}
         if scope["path"].startswith(f"{prefix}/"):
             scope["path"] = scope["path"].removeprefix(prefix)
