@@ -14,7 +14,7 @@ import sys
 import threading
 import time
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
@@ -183,11 +183,10 @@ class Load:
         assert len(stored) % _DAYS == 0  # An upload that got no answer is there whole or not at all.
 
 
-def kill_again_and_again(victim, kills, chance, deadline):
+def kill_again_and_again(victim, kills, chance, deadline, is_over):
     """How many times, which is fewer if the time runs out. Each victim has its own clock, so outages overlap."""
     for done in range(kills):
-        time.sleep(chance.uniform(0.5, min(kills, 15)))
-        if time.monotonic() > deadline:
+        if is_over.wait(chance.uniform(0.5, min(kills, 15))) or time.monotonic() > deadline:
             return done
         victim.crash()
         time.sleep(chance.uniform(0, 1))
@@ -221,21 +220,28 @@ def soak(kills, seed, broker_kind=Redis, seconds=3600, warm_up_rounds=60):
             for _ in range(warm_up_rounds):
                 load.round(client, lasting[0].url)
         before = usage_at_rest()
+        is_over = threading.Event()
         with load.running(), ThreadPoolExecutor(len(victims)) as killers:
             shares = Counter(itertools.islice(itertools.cycle(VICTIMS), kills))
             killing = {
                 name: killers.submit(
-                    kill_again_and_again, victims[name], count, random.Random(f"{seed} {name}"), deadline
+                    kill_again_and_again, victims[name], count, random.Random(f"{seed} {name}"), deadline, is_over
                 )
                 for name, count in shares.items()
             }
+            wait(killing.values(), return_when=FIRST_EXCEPTION)
+            is_over.set()
         done = {name: killer.result() for name, killer in killing.items()}
         after = usage_at_rest()
         with psycopg.connect(settings["database_url"]) as connection:
             (retried,) = connection.execute("SELECT count(*) FROM job_chunks WHERE attempts > 1").fetchone()
+        worker = stack.enter_context(httpx.Client(base_url=lasting[1].url, timeout=120, trust_env=False))
+        sources = {s: round(metric(worker, "obligor_worker_chunks_total", source=s)) for s in ("broker", "database")}
         print(f"Kills: {done}. Answers by status: {dict(load.statuses)}.")
         print(f"Kept: {len(load.observations):,} observations, {len(load.jobs):,} jobs ({retried} chunks tried again).")
         print(f"The lasting server and worker, as (MiB, open files): {before} before, {after} after.")
+        print(f"That worker's chunks, by where it got them: {sources}.")
+        assert sources["broker"], "the broker carried nothing"
         assert load.statuses[503] or not done.get("postgres"), "the load never met an outage"
         for (memory, files), (memory_after, files_after) in zip(before, after, strict=True):
             assert memory_after <= memory * (1 + MOST_GROWTH)
