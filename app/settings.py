@@ -9,6 +9,8 @@ from pydantic import BeforeValidator, Field, SecretStr, ValidationInfo, field_va
 from pydantic_core import PydanticCustomError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from services.operations import redis_urls
+
 _URL_PASSWORDS = re.compile(r"://[^:/]*:([^/]*)@|[?&]\w*password=([^&]*)")
 _AMQP_URL = re.compile(r"amqps?://([^@/?#]*@)?([\w.-]+|\[[\da-fA-F:]+\])(:\d{1,5})?(/[^@?#]*)?")
 _USUAL_PORT = re.compile(r"^(http://.*):80$|^(https://.*):443$")
@@ -124,6 +126,14 @@ class Settings(BaseSettings):
         if value and not (_is_redis_url(url := value.get_secret_value()) or _AMQP_URL.fullmatch(url)):
             advice = "Give a URL like amqp://user:password@host:5672/vhost, without a query, or a Redis URL"
             raise PydanticCustomError("url", f"{advice}, {_ENCODE}")
+        return value
+
+    @field_validator("redis_url", "broker_url")
+    @classmethod
+    def _check_redis_options(cls, value: SecretStr | None) -> SecretStr | None:
+        if value and _is_redis_url(url := value.get_secret_value()) and "?" in url and not redis_urls.is_usable(url):
+            advice = "Its query has an option or a value that redis-py does not take. Options of TLS need rediss://"
+            raise PydanticCustomError("url", advice)
         return value
 
     @field_validator("database_url")

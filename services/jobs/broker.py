@@ -14,7 +14,7 @@ from celery import Celery
 
 from db.jobs.tables import Queue
 from db.jobs.tasks import Task
-from services.operations.redis_urls import for_celery
+from services.operations.redis_urls import CeleryAddress, for_celery
 
 RUN_CHUNK = "obligor.run_chunk"
 _WAIT_SECONDS = 3
@@ -31,13 +31,13 @@ class Broker:
         self._connection: Any = None
         self.celery = Celery("obligor", set_as_current=False)
         self._queues = {queue: self._declaration(queue) for queue in Queue}
-        url, options = (url, {}) if self._is_amqp else _on_redis(url, prefix)
+        address = _on_rabbitmq(url) if self._is_amqp else _on_redis(url, prefix)
         self.celery.conf.update(
             # These two, unlike broker_url, outrank a CELERY_BROKER_URL that is meant for another program.
-            broker_read_url=url,
-            broker_write_url=url,
-            broker_transport_options=options,
-            broker_use_ssl=_verified(url) if url.startswith("amqps") else False,
+            broker_read_url=address.url,
+            broker_write_url=address.url,
+            broker_transport_options=address.transport_options,
+            broker_use_ssl=address.tls or False,
             broker_connection_max_retries=None,
             broker_connection_retry_on_startup=True,
             broker_channel_error_retry=True,
@@ -94,19 +94,20 @@ class Broker:
         return kombu.Queue(name, kombu.Exchange(""), name, max_priority=_LAST_RANK if self._is_amqp else None)
 
 
-def _on_redis(url: str, prefix: str) -> tuple[str, dict[str, Any]]:
-    url, given = for_celery(url)
-    return url, {
+def _on_redis(url: str, prefix: str) -> CeleryAddress:
+    address = for_celery(url)
+    options = {
         "global_keyprefix": f"{prefix}:",
         "priority_steps": list(range(_LAST_RANK + 1)),
         "sep": ":",
         "socket_timeout": _WAIT_SECONDS,
         "socket_connect_timeout": _WAIT_SECONDS,
         "socket_keepalive": True,
-        **given,
     }
+    return address._replace(transport_options=options | address.transport_options)
 
 
-def _verified(url: str) -> dict[str, Any]:
-    """Left to itself, Celery would trust any certificate."""
-    return {"cert_reqs": ssl.CERT_REQUIRED, "server_hostname": urlsplit(url).hostname}
+def _on_rabbitmq(url: str) -> CeleryAddress:
+    # Left to itself, Celery would trust any certificate.
+    tls = {"cert_reqs": ssl.CERT_REQUIRED, "server_hostname": urlsplit(url).hostname}
+    return CeleryAddress(url, {}, tls if url.startswith("amqps") else None)

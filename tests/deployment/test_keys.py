@@ -57,6 +57,10 @@ def test_a_key_is_optional_in_the_document_of_a_server_without_keys(client):
         {"redis_url": "hunter2"},
         {"redis_url": "redis://:hunter2/x@127.0.0.1"},
         {"redis_url": "redis://user:12?hunter2@127.0.0.1"},
+        {"redis_url": "redis://:hunter2@127.0.0.1?socket_timout=5"},
+        {"redis_url": "redis://:hunter2@127.0.0.1?socket_timeout=soon"},
+        {"redis_url": "redis://:hunter2@127.0.0.1?ssl_cert_reqs=required"},
+        {"broker_url": "rediss://:hunter2@127.0.0.1?ssl_cert_reqs=CERT_REQUIRD"},
         {"database_url": "postgresql://user:x@hunter2@127.0.0.1/name"},
     ],
 )

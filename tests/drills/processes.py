@@ -30,7 +30,7 @@ class _Service:
         log = self.folder / "log"
         with log.open("a") as output:
             self.process = subprocess.Popen(self.command(), stdout=output, stderr=output, **self.options())
-        until(lambda: self.process.poll() is not None or self.answers())
+        until(lambda: self.process.poll() is not None or self.answers(), 900)  # as long as a server gets
         assert self.process.poll() is None, log.read_text()
 
     def crash(self):
@@ -183,6 +183,26 @@ class Redis(_Service):
     def listeners(self):
         """How many workers are waiting for a message."""
         return self.ask("INFO", "clients")["blocked_clients"]
+
+
+class RedisOverTLS(Redis):
+    """With a certificate that it has signed itself, and no plain port."""
+
+    def __init__(self, folder):
+        super().__init__(folder)
+        self.certificate, self.key = folder / "certificate.pem", folder / "key.pem"
+        key = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:prime256v1", "-nodes", "-keyout", self.key]
+        name = ["-subj", "/CN=drill", "-addext", "subjectAltName=IP:127.0.0.1"]
+        request = [_program("openssl"), "req", "-x509", *key, *name, "-out", self.certificate]
+        subprocess.run(request, check=True, capture_output=True)
+
+    @property
+    def url(self):
+        return f"rediss://127.0.0.1:{self.port}/0?ssl_ca_certs={self.certificate}"
+
+    def command(self):
+        files = ["--tls-cert-file", self.certificate, "--tls-key-file", self.key]
+        return [*super().command(), "--port", "0", "--tls-port", str(self.port), *files, "--tls-auth-clients", "no"]
 
 
 @contextmanager

@@ -20,7 +20,7 @@ from db.jobs.tables import chunks
 from obligor import merton
 from services.tables import Format
 from tests.deployment.calls import metric, samples
-from tests.drills.processes import Pooler, Postgres, RabbitMQ, Redis, live_worker, started
+from tests.drills.processes import Pooler, Postgres, RabbitMQ, Redis, RedisOverTLS, live_worker, started
 from tests.jobs.polling import finished, report, result, submit, until
 from tests.servers import environment, free_port, live_server, running
 
@@ -48,8 +48,8 @@ class Site:
             self.postgres.start()
         self.settings["database_url"] = self.postgres.new_database()
 
-    def add_redis(self):
-        self.redis = self.stack.enter_context(started(Redis))
+    def add_redis(self, kind=Redis):
+        self.redis = self.stack.enter_context(started(kind))
         self.settings["redis_url"] = self.redis.url
 
     def serve(self):
@@ -215,13 +215,14 @@ def test_jobs_are_accepted_and_finished_without_redis(cluster, trouble):
     assert worker.wait(60) == 0
 
 
-def test_a_redis_url_with_options_serves_the_cache_and_the_worker(site):
+def test_a_redis_url_with_tls_and_options_serves_the_cache_and_the_worker(site):
     site.add_postgres()
-    site.add_redis()
+    site.add_redis(RedisOverTLS)
     site.redis.ask("CONFIG", "SET", "requirepass", "p@ss")
-    site.settings["redis_url"] += "?db=3&password=p%40ss&socket_timeout=5&health_check_interval=10&protocol=2"
+    site.settings["redis_url"] += "&ssl_cert_reqs=CERT_REQUIRED&db=3&password=p%40ss"
+    site.settings["redis_url"] += "&socket_timeout=5&health_check_interval=10&protocol=2"
     site.serve()
-    site.stack.enter_context(live_worker("--metrics-port", str(port := free_port()), **site.settings))
+    site.stack.enter_context(live_worker("--metrics-port", str(port := free_port()), capped=True, **site.settings))
     term_structure = {"url": "/v1/merton/term-structure", "json": {**FIRM, "maturities": [1, 5]}}
     until(lambda: site.client.post(**term_structure).headers["x-cache"] == "hit")
     with httpx.Client(base_url=f"http://127.0.0.1:{port}", trust_env=False) as worker:
