@@ -3,12 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import orjson
 from pydantic import BaseModel
 
 from app.api.error_responses import PROBLEM_JSON
 from app.api.openapi_document.references import Json as Json
-from app.api.openapi_document.references import resolved
+from app.api.openapi_document.references import copied, resolved
 from schemas.base import Options
 from schemas.tables import TableOptions
 from services.inputs import errors
@@ -16,6 +15,7 @@ from services.inputs.call_values import call_values_of
 from services.inputs.columns import columns_of
 from services.operations.declarations import Analysis, ObjectAnalysis, Operation, RowCalculation
 from services.tables import Format
+from services.tables.reading import Reading
 
 DESCRIPTION = """\
 Credit analytics: asset volatility, default probabilities, spreads and bond risk.
@@ -25,7 +25,8 @@ ending in `_bp` is in basis points, and money is in any one unit. What is undefi
 
 A table is JSON, CSV, xlsx, Parquet or Arrow, sent raw or as a form's file, and comes back in the format that `Accept`
 asks for. At `/docs`, choose `multipart/form-data` for a file picker. [openapi.json](openapi.json) is the document to
-give a client generator, and lists the formats other than JSON under `x-alternative`.
+give a client generator. It lists the formats other than JSON under `x-alternative`. Its types are whole rows, so it
+leaves out the option `outputs`, which picks a batch's columns. `openapi.json?formats=all` has both in place.
 
 An error is `application/problem+json`, with a stable `code` and a `detail` that says what to change.
 """
@@ -53,12 +54,12 @@ def operation_request(operation: Operation, *, table: bool = True) -> Json:
         return table_request(operation.row, operation.example, operation.options, operation.example_options)
     if table:
         flat = {name: value for name, value in operation.example.items() if name in columns_of(operation.inputs)}
-        return table_request(operation.inputs, [{"firm_id": "EXAMPLE", **flat}])
+        return table_request(operation.inputs, [{"firm_id": "EXAMPLE", **flat}], is_batch=True)
     return object_request(operation.single_inputs, operation.example)
 
 
 def object_request(model: type[BaseModel], example: Mapping[str, Any]) -> Json:
-    content = {Format.JSON.value: {"schema": inline_schema(model), "example": _plain(example)}}
+    content = {Format.JSON.value: {"schema": inline_schema(model), "example": copied(example)}}
     return {"requestBody": {"required": True, "content": content}}
 
 
@@ -67,6 +68,8 @@ def table_request(
     example: Sequence[Mapping[str, Any]],
     options: type[Options] = Options,
     example_options: Mapping[str, Any] | None = None,
+    *,
+    is_batch: bool = False,
 ) -> Json:
     schema = inline_schema(row)
     call_values = call_values_of(row)
@@ -74,7 +77,7 @@ def table_request(
     required = ", ".join(schema.pop("required", ())) or "none"
     schema |= {"additionalProperties": True, "description": f"Required, as columns or query options: {required}."}
     content: Json = {
-        Format.JSON.value: {"schema": {"type": "array", "items": schema}, "example": _plain(example)},
+        Format.JSON.value: {"schema": {"type": "array", "items": schema}, "example": copied(example)},
         Format.CSV.value: {"schema": {"type": "string"}},
         "multipart/form-data": {"schema": {"type": "object", "properties": {"file": _FILE}, "required": ["file"]}},
     }
@@ -88,8 +91,15 @@ def table_request(
         _parameter(name, {"type": "string", "description": f"{value.description}. {value.advice}"})
         for name, value in call_values.items()
     ]
-    parameters = [*query_parameters(options, example_options), *fills, *query_parameters(TableOptions)]
+    parameters = [*query_parameters(options, example_options), *fills, *_table_options(row, is_batch)]
     return {"parameters": parameters, "requestBody": {"required": True, "content": content}}
+
+
+def _table_options(row: type[BaseModel], is_batch: bool) -> list[Json]:
+    """Those that the route takes, except `outputs`: see openapi_document/outputs_option.py."""
+    is_history = Reading.of(row, {}).is_history
+    is_listed = {"wide": is_history, "publication_lag_days": is_history, "echo": is_batch, "outputs": False}
+    return [parameter for parameter in query_parameters(TableOptions) if is_listed.get(parameter["name"], True)]
 
 
 def query_parameters(options: type[Options], examples: Mapping[str, Any] | None = None) -> list[Json]:
@@ -97,7 +107,7 @@ def query_parameters(options: type[Options], examples: Mapping[str, Any] | None 
     return [
         _parameter(name, field)
         | {"required": name in schema.get("required", ())}
-        | ({"example": _plain(examples[name])} if examples and name in examples else {})
+        | ({"example": copied(examples[name])} if examples and name in examples else {})
         for name, field in schema["properties"].items()
     ]
 
@@ -153,7 +163,3 @@ def _parameter(name: str, field: Mapping[str, Any], prefix: str = "") -> Json:
         schema = {"type": "string", "description": f"{schema['description']}. Write it as JSON."}
     parameter = {"name": name, "in": "query", "description": prefix + schema.pop("description", ""), "schema": schema}
     return parameter | ({"explode": False} if schema.get("type") == "array" else {})
-
-
-def _plain(value: Any) -> Any:
-    return orjson.loads(orjson.dumps(value))

@@ -124,13 +124,7 @@ def test_a_run_on_the_server_equals_a_local_one(url, name, body, code):
 
 def test_generated_requests_get_no_500_and_no_answer_outside_its_schema(url, tmp_path):
     checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
-    # The document's rows are whole ones, so `outputs` is left to the tests of that option.
-    document = httpx.get(f"{url}/openapi.json", trust_env=False).json()
-    shared = document["components"]["parameters"]
-    for operation in (operation for methods in document["paths"].values() for operation in methods.values()):
-        named = ((p, shared.get(p.get("$ref", "").rpartition("/")[2], p)) for p in operation.get("parameters", ()))
-        operation["parameters"] = [entry for entry, parameter in named if parameter["name"] != "outputs"]
-    (tmp_path / "openapi.json").write_text(json.dumps(document))
+    (tmp_path / "openapi.json").write_bytes(httpx.get(f"{url}/openapi.json", trust_env=False).content)
     command = [sys.executable, "-m", "schemathesis.cli", "run", "openapi.json", "--url", url, "--checks", checks]
     command += ["--seed", "1", "--max-examples", "15", "--phases", "examples,fuzzing", "--generation-database", "none"]
     command += ["--suppress-health-check", "all", "--no-shrink", "--request-timeout", "300", "--no-color"]

@@ -4,11 +4,13 @@ import json
 import re
 from collections import Counter
 
+import jsonschema_rs
 import pytest
 
 from app.api.openapi_document.references import followed, operations, resolved
 from scripts.openapi_breaks import breaks
 from scripts.write_openapi import as_text, current, generated, released
+from services.catalog import as_option
 from services.tables import Format
 
 RELEASED = released()
@@ -138,6 +140,30 @@ def test_a_table_is_json_for_generators_and_any_format_on_the_docs_page(client, 
         assert set(batch["requestBody"]["content"]) - {"multipart/form-data"} == formats
     assert "multipart/form-data" in batch["requestBody"]["content"]
     assert client.get("/openapi.json").json() == document
+
+
+@pytest.mark.parametrize(("name", "value"), [("wide", "equity"), ("publication_lag_days", 1), ("echo", "none")])
+def test_a_tables_option_is_listed_where_it_is_taken_and_nowhere_else(client, document, name, value):
+    listed, taken = set(), set()
+    for path, methods in document["paths"].items():
+        names = [followed(parameter, document)["name"] for parameter in methods.get("post", {}).get("parameters", ())]
+        if "sheet" in names and "/jobs/" not in path and "{" not in path:
+            needed = (followed(parameter, document) for parameter in methods["post"]["parameters"])
+            query = {p["name"]: as_option(p["example"]) for p in needed if p.get("required")} | {name: value}
+            listed |= {path} if name in names else set()
+            taken |= set() if f"{name} is for" in client.post(path, params=query, content="a\n").text else {path}
+    assert listed == taken != set()
+
+
+def test_outputs_is_offered_only_by_the_document_that_does_not_promise_whole_rows(client, document):
+    rows = [{"equity": 3, "equity_vol": 0.8, "debt": 10, "rate": 0.05}]
+    narrow = client.post(BATCH, params={"outputs": "spread_bp"}, json=rows).json()
+    for source, is_offered in ((document, False), (client.get("/openapi.json?formats=all").json(), True)):
+        for path in (BATCH, "/v1/jobs/merton/calibrate"):
+            parameters = resolved(source["paths"][path]["post"]["parameters"], source)
+            assert ("outputs" in [parameter["name"] for parameter in parameters]) == is_offered
+        for schema in (answer(source, BATCH), source["components"]["schemas"]["JobResult"]):
+            assert jsonschema_rs.is_valid(resolved(schema, source), narrow) == is_offered
 
 
 def test_the_docs_page_loads_nothing_from_elsewhere(client):

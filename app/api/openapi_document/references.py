@@ -4,7 +4,14 @@ from collections.abc import Iterator
 from functools import reduce
 from typing import Any
 
+import orjson
+
 Json = dict[str, Any]
+
+
+def copied(node: Any) -> Any:
+    """As plain JSON, in which no part is shared."""
+    return orjson.loads(orjson.dumps(node))
 
 
 def reference(kind: str, name: str) -> Json:

@@ -4,10 +4,10 @@ Generators take a body with several formats for a union of them, or fail on it. 
 `x-alternative` points to the other formats. The docs page gets them back in `content`, for its file picker.
 """
 
-import orjson
 import polars as pl
 
-from app.api.openapi_document.references import Json, followed, operations, reference
+from app.api.openapi_document.outputs_option import offer_outputs
+from app.api.openapi_document.references import Json, copied, followed, operations, reference
 from services.tables import Format
 
 ALTERNATIVE = "x-alternative"
@@ -32,8 +32,9 @@ def set_files_apart(document: Json) -> None:
 
 
 def with_every_format(published: Json) -> Json:
-    """A copy that lists all of a table's formats in `content`, with the example as CSV too."""
-    document: Json = orjson.loads(orjson.dumps(published))
+    """A copy that lists all of a table's formats in `content`, with the example as CSV too, and offers `outputs`."""
+    document: Json = copied(published)
+    offer_outputs(document)
     for operation in operations(document):
         for place in (operation.get("requestBody", {}), operation["responses"].get("200", {})):
             if alternative := (body := followed(place, document)).get(ALTERNATIVE):
