@@ -2,6 +2,7 @@
 
 import { call } from "./api.js";
 import { BP, chart, COLOURS, dots, line } from "./chart.js";
+import { HORIZON } from "./fields.js";
 import * as f from "./format.js";
 import { card, figures, grid, halves, note, section } from "./parts.js";
 
@@ -13,7 +14,7 @@ const LEAD =
   "spread instead, so the two differ.";
 
 export const OUTLOOK_FIELDS = [
-  { name: "horizon", label: "Horizon", unit: "years", placeholder: "1" },
+  HORIZON,
   { name: "equity_drift", label: "Equity drift", unit: "%", placeholder: "0" },
   { name: "thresholds_bp", label: "Spread to watch", unit: "bp" },
 ];

@@ -1,6 +1,6 @@
 // Fields that several views have.
 
-const select = (name, label, blank, ...choices) => ({
+export const select = (name, label, blank, ...choices) => ({
   name,
   label,
   kind: "select",
@@ -30,6 +30,8 @@ export const FINANCIAL = {
   parse: JSON.parse,
 };
 export const RATE = { name: "rate", label: "Riskless rate", unit: "%", doubtBelow: 0.1 };
+export const HORIZON = { name: "horizon", label: "Horizon", unit: "years", placeholder: "1" };
+export const AS_ON = { name: "date", label: "As it stood on", kind: "date" };
 export const RECOVERY = { name: "recovery", label: "Recovery", unit: "%", placeholder: "40", doubtBelow: 1 };
 
 /** A list that says which one of `fields` is shown and read. */

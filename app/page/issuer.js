@@ -4,7 +4,7 @@
 import { remember } from "./address.js";
 import { call, exampleFile, firmPath, Problem, request } from "./api.js";
 import { el } from "./dom.js";
-import { FINANCIAL, MONEY_UNIT, valuesOf } from "./fields.js";
+import { AS_ON, FINANCIAL, MONEY_UNIT, valuesOf } from "./fields.js";
 import { FirmList } from "./firm-list.js";
 import { note } from "./parts.js";
 import { INVENTED } from "./store.js";
@@ -46,9 +46,8 @@ export class Issuer {
   constructor({ label, required = false, more = () => ({}), kept = [] }) {
     Object.assign(this, { more, kept });
     this.#list = new FirmList(label, SOURCES);
-    const date = { name: "date", label: "As it stood on", kind: "date" };
     this.#cleared.role = "status";
-    this.choiceFields = [...this.#list.fields, date];
+    this.choiceFields = [...this.#list.fields, AS_ON];
     this.figureFields = [...NEEDED.map((field) => ({ ...field, required })), MONEY_UNIT, ...OPTIONAL];
     this.notes = [this.#list.count, this.#cleared];
   }

@@ -1,7 +1,7 @@
 // Simulates a portfolio's default loss, as jobs.
 
 import { request, runJob } from "./api.js";
-import { READING, RECOVERY, valuesOf } from "./fields.js";
+import { HORIZON, READING, RECOVERY, valuesOf } from "./fields.js";
 import * as f from "./format.js";
 import { lossResults } from "./loss.js";
 import { queryFor } from "./questions.js";
@@ -56,7 +56,7 @@ export async function losses(file, job, values, isStressed, rows, run) {
 
 /** The loss of a book that has ratings or probabilities in place of equity. */
 export async function unscoredLoss(file, values, rows, run) {
-  const query = queryFor(file, valuesOf([...SIMULATION, RECOVERY, { name: "horizon" }, ...READING], values));
+  const query = queryFor(file, valuesOf([...SIMULATION, RECOVERY, HORIZON, ...READING], values));
   const blob = await simulate(file, query, run);
   const loss = await rows.ask("loss", { blob, issuers: ISSUERS });
   run.tell(NO_EQUITY);

@@ -2,7 +2,7 @@
 
 import { Problem } from "./api.js";
 import { el } from "./dom.js";
-import { FINANCIAL, MONEY_UNIT, READING } from "./fields.js";
+import { FINANCIAL, MONEY_UNIT, READING, select } from "./fields.js";
 import { misplaced } from "./file-kinds.js";
 import { Form } from "./form.js";
 import * as f from "./format.js";
@@ -74,8 +74,8 @@ export function explained(error, file, view) {
 export function missingColumns(file, names, headers) {
   const called = (name) => INPUTS[name]?.[0] ?? `the ${f.words(name)}`;
   const asks = names.map((name) => {
-    const choices = [["", "Choose a column"], ...headers.map((header) => [header, header])];
-    const column = { name: `${name}_column`, label: `Column with ${called(name)}`, kind: "select", choices };
+    const choices = headers.map((header) => [header, header]);
+    const column = select(`${name}_column`, `Column with ${called(name)}`, "Choose a column", ...choices);
     // A download is usually named after its ticker.
     const value = name === "firm_id" ? (file.name.match(/^[A-Z][A-Z0-9]{0,5}(?![a-zA-Z0-9])/)?.[0] ?? "") : "";
     const forAll = INPUTS[name]?.[1] && { name, value, ...INPUTS[name][1] };
@@ -93,18 +93,16 @@ export function missingColumns(file, names, headers) {
 /** For a file that reads two ways. The API names the choices, as in "Choose with sheet=A or sheet=B." */
 function choiceIn(file, message) {
   const ask = (field, apply) => new Question(file, inPageWords(message), [{ fields: [field], apply }]);
-  const select = (name, label, choices) => {
-    return { name, label, kind: "select", required: true, choices: [["", "Choose one"], ...choices] };
-  };
+  const pick = (name, label, choices) => ({ ...select(name, label, "Choose one", ...choices), required: true });
   const known = READING.find(({ name, choices }) => choices && message.includes(`${name}=`));
   if (known && !message.includes("would misread")) {
     const { name, label, choices } = known;
-    return ask(select(name, label, choices.slice(1)), (values, said) => Object.assign(said.options, values));
+    return ask(pick(name, label, choices.slice(1)), (values, said) => Object.assign(said.options, values));
   }
   const [, lead, input] = message.match(/Choose with (sheet=|columns=(\w+):)/) ?? [];
   if (!lead) return null;
   const choices = message.slice(message.indexOf(lead) + lead.length, -1).split(` or ${lead}`);
-  const field = select(
+  const field = pick(
     "choice",
     input ? "Column to use" : "Sheet to use",
     choices.map((choice) => [choice, choice]),

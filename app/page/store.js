@@ -13,9 +13,12 @@ export function isWaiting({ status }) {
   return status === "stale" || status === "not_calibrated";
 }
 
+export async function lastCalibration(firm_id, model, signal) {
+  return (await call(`${firmPath(firm_id)}/calibrations`, { query: { model, limit: 1 }, signal })).calibrations[0];
+}
+
 async function lastSettings(firm_id, model) {
-  const { calibrations } = await call(`${firmPath(firm_id)}/calibrations`, { query: { model, limit: 1 } });
-  return calibrations[0]?.settings;
+  return (await lastCalibration(firm_id, model))?.settings;
 }
 
 /** The last calibration's settings hold, or this one would quietly replace them with the defaults. */

@@ -3,7 +3,7 @@
 import { link } from "../address.js";
 import { call } from "../api.js";
 import { button, el } from "../dom.js";
-import { RATE, RECOVERY, valuesOf } from "../fields.js";
+import { HORIZON, RATE, RECOVERY, valuesOf } from "../fields.js";
 import * as f from "../format.js";
 import { Issuer } from "../issuer.js";
 import { halves, note } from "../parts.js";
@@ -19,11 +19,7 @@ const MARKET = [
   { name: "market_spread_bp", label: "Bond spread", unit: "bp" },
   { name: "cds_bp", label: "CDS spread", unit: "bp" },
 ];
-const TERMS = [
-  { name: "horizon", label: "Horizon", unit: "years", placeholder: "1" },
-  { name: "maturity", label: "Spreads' maturity", unit: "years", placeholder: "5" },
-  RECOVERY,
-];
+const TERMS = [HORIZON, { name: "maturity", label: "Spreads' maturity", unit: "years", placeholder: "5" }, RECOVERY];
 
 export function firmView() {
   const issuer = new Issuer({

@@ -10,7 +10,7 @@ import * as f from "../format.js";
 import { card, figures, grid, halves, note } from "../parts.js";
 import { reversion } from "../reversion.js";
 import { leverageFigure } from "../score.js";
-import { calibrateFirm, isWaiting } from "../store.js";
+import { calibrateFirm, isWaiting, lastCalibration } from "../store.js";
 import { View } from "../view.js";
 import { inPageWords } from "../wording.js";
 
@@ -98,8 +98,7 @@ async function stored({ firm_id, model, from, to, every }, run, view) {
   const path = firmPath(firm_id);
   const rows = await call(`${path}/history`, { query: { model, from, to }, signal });
   if (!rows.length) return el("p.empty", `${firm_id} has no equity values${from || to ? " between these dates" : ""}.`);
-  const [latest] = (await call(`${path}/calibrations`, { query: { model, limit: 1 }, signal })).calibrations;
-  run.warn(latest?.warnings ?? []);
+  run.warn((await lastCalibration(firm_id, model, signal))?.warnings ?? []);
 
   async function calibrate(values, next) {
     next.progress("Calibrating");

@@ -3,7 +3,7 @@
 import { call, exampleFile } from "../api.js";
 import { chart, COLOURS, dots, line, PERCENT } from "../chart.js";
 import { el } from "../dom.js";
-import { RATE, READING } from "../fields.js";
+import { RATE, READING, RECOVERY } from "../fields.js";
 import * as f from "../format.js";
 import { card, figures, grid, halves, note, sideBySide } from "../parts.js";
 import { explained, queryFor } from "../questions.js";
@@ -38,7 +38,7 @@ const GROUPS = [
     legend: "The debt",
     fields: [
       { name: "maturity", label: "Maturity", unit: "years", value: "5", placeholder: "5" },
-      { name: "recovery", label: "Recovery", unit: "%", value: "40", placeholder: "40", doubtBelow: 1 },
+      { ...RECOVERY, value: "40" },
       { name: "equity", label: "Equity value", value: "4,000" },
       { name: "debt", label: "Debt", value: "1,500", hint: "Give equity and debt for the anchored model." },
     ],

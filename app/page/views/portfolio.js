@@ -1,7 +1,7 @@
 // A file of firms: each scored and stressed, then the loss from their defaults before and after. All run as jobs.
 
 import { exampleFile, Problem, request, runJob } from "../api.js";
-import { FINANCIAL, MONEY_UNIT, RATE, READING, RECOVERY, valuesOf } from "../fields.js";
+import { FINANCIAL, HORIZON, MONEY_UNIT, RATE, READING, RECOVERY, valuesOf } from "../fields.js";
 import { misplaced } from "../file-kinds.js";
 import * as f from "../format.js";
 import { lossResults } from "../loss.js";
@@ -27,13 +27,7 @@ const STRESS = SHOCKS.map(({ name, label, value }) => ({
   value: String(value || ""),
   placeholder: "0",
 }));
-const TERMS = [
-  { ...MONEY_UNIT, value: "1000000" },
-  FINANCIAL,
-  { name: "horizon", label: "Horizon", unit: "years", placeholder: "1" },
-  RECOVERY,
-  RATE,
-];
+const TERMS = [{ ...MONEY_UNIT, value: "1000000" }, FINANCIAL, HORIZON, RECOVERY, RATE];
 const GROUPS = [
   {
     legend: "Firms",

@@ -3,7 +3,7 @@
 import { link, remember } from "../address.js";
 import { request } from "../api.js";
 import { button, el } from "../dom.js";
-import { FINANCIAL, MONEY_UNIT, READING, valuesOf } from "../fields.js";
+import { AS_ON, FINANCIAL, MONEY_UNIT, READING, valuesOf } from "../fields.js";
 import * as f from "../format.js";
 import { note } from "../parts.js";
 import { RowStore } from "../rows.js";
@@ -26,7 +26,7 @@ const OF_THE_FILES = [
   ...READING,
 ];
 const LIST = [
-  { name: "date", label: "As it stood on", kind: "date" },
+  AS_ON,
   { name: "lookback_days", label: "Change over", kind: "select", choices: LOOKBACKS, value: "90", parse: Number },
 ];
 
