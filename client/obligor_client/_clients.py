@@ -41,10 +41,13 @@ class _Connection(Methods):
         """
         if not url.lower().startswith(("http://", "https://")):
             raise ValueError("The URL must start with http:// or https://.")
+        key = (os.environ.get("OBLIGOR_API_KEY", "") if api_key is None else api_key).strip()
+        if not (key.isascii() and key.isprintable()):  # httpx would quote it in its error
+            raise ValueError("The API key has a character that no key can have.")
         self._url, self._patience, self._owns_http = url.rstrip("/"), patience, http is None
         self._http: Any = http or self._new_http(timeout=httpx.Timeout(timeout, connect=min(timeout, 10)))
         self._headers = {"User-Agent": f"obligor-client/{__version__}"}
-        if key := (os.environ.get("OBLIGOR_API_KEY", "") if api_key is None else api_key).strip():
+        if key:
             self._headers["Authorization"] = f"Bearer {key}"
 
     def _stream(self, request: Request, blocks: Callable[[Path], Any]) -> Any:

@@ -28,7 +28,7 @@ def send(request: Request, patience: float, *, outlast: bool = False) -> Steps[h
     while True:
         try:
             response: httpx.Response = yield request
-        except httpx.TransportError as cause:
+        except httpx.RequestError as cause:  # which also covers an answer whose gzip is damaged
             error: ObligorError = Unavailable(f"No answer came from the service: {cause!r}.", "unreachable")
             error.__cause__ = cause
             is_still_at_work = isinstance(cause, httpx.ReadTimeout)

@@ -123,7 +123,7 @@ def with_own_columns(answer: Any, upload: Upload, response: httpx.Response, echo
     answered = set(answer[0] if answer else ()) if upload.kind == "rows" else set(answer.columns)
     # A column with an output's name has been renamed or left out, and the output must stay.
     renamed = {re.sub("^(input_)+", "", name) for name in answered - sent}
-    echoed = sent if echo == "all" else set(echo.split(","))
+    echoed = sent if echo.lower() in ("all", "true") else set(echo.split(","))
     own = [name for name in (sent & answered & echoed) - renamed if name.strip() not in read]
     return _PUT_BACK[upload.kind](answer, original, own)
 

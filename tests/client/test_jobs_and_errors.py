@@ -59,6 +59,20 @@ def test_the_key_is_given_or_read_from_the_environment(connect, sent, monkeypatc
     assert [request.headers.get("authorization") for request in sent] == [None, "Bearer one", "Bearer two"]
 
 
+def test_a_key_that_cannot_be_sent_is_refused_and_not_shown(connect):
+    with pytest.raises(ValueError, match=r"^The API key has a character that no key can have\.$"):
+        connect(api_key="one\ntwo")
+
+
+@pytest.mark.parametrize("layout", ["%a, %d %b %Y %T GMT", "%A, %d-%b-%y %T GMT", "%a %b %e %T %Y"])
+def test_retry_after_may_be_any_of_the_three_dates_of_http(connect, pauses, layout):
+    refusals = [
+        httpx.Response(503, headers={"Retry-After": (datetime.now(UTC) + timedelta(seconds=60)).strftime(layout)})
+    ]
+    connect(lambda request, forward: refusals.pop() if refusals else forward(request)).list_jobs()
+    assert pauses == [pytest.approx(55, abs=5)]
+
+
 def test_retry_after_is_honoured_as_seconds_and_as_a_date(connect, pauses):
     later = format_datetime(datetime.now(UTC) + timedelta(seconds=60), usegmt=True)
     refusals = [problem(503, "overloaded", **{"Retry-After": after}) for after in (later, "5", "5", "5", "7")]
@@ -73,7 +87,9 @@ def test_patience_ends(connect, pauses):
     assert (pauses, raised.value.code, raised.value.retry_after) == ([5, 5], "overloaded", 5)
 
 
-@pytest.mark.parametrize(("fault", "retries"), [(httpx.ConnectError, 2), (httpx.ReadTimeout, 0)])
+@pytest.mark.parametrize(
+    ("fault", "retries"), [(httpx.ConnectError, 2), (httpx.DecodingError, 2), (httpx.ReadTimeout, 0)]
+)
 def test_a_service_that_does_not_answer_is_given_up_soon(connect, pauses, fault, retries):
     def fail(request, forward):
         raise fault("No answer")

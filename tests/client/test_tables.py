@@ -101,6 +101,11 @@ def test_nor_does_it_when_columns_are_chosen(obligor, kind, echo):
     assert (row["pd_risk_neutral"], row["status"], row.get("id")) == (HULLS_PD, "ok", None if echo == "none" else "007")
 
 
+@pytest.mark.parametrize("echo", ["all", True])
+def test_every_way_to_ask_for_all_columns_keeps_their_values(obligor, echo):
+    assert obligor.batch(NAME, [HULL | {"id": (0, 7)}], echo=echo)[0]["id"] == (0, 7)
+
+
 @pytest.mark.parametrize("kind", [list, pd.DataFrame, pl.DataFrame])
 def test_an_empty_row_keeps_its_place(obligor, kind):
     answer = pl.DataFrame(obligor.batch(NAME, kind([HULL, dict.fromkeys(HULL), HULL])))
