@@ -57,6 +57,21 @@ def test_every_operation_runs(name):
     assert set(json.loads(result.stdout)) >= set(schema.model_fields), result.stderr
 
 
+@pytest.mark.parametrize(("echo", "own"), [("none", []), ("Ticker,equity", ["Ticker", "Market Cap"])])
+def test_the_columns_are_chosen(firms, echo, own):
+    result = run("merton/calibrate", firms, *OPTIONS, "--outputs", "spread_bp,pd_risk_neutral", "--echo", echo)
+    (row,) = csv.DictReader(io.StringIO(result.stdout))
+    assert list(row) == [*own, "spread_bp", "pd_risk_neutral", "status", "message", "warning_codes"]
+    assert float(row["pd_risk_neutral"]) == pytest.approx(0.127, abs=5e-4)
+
+
+@pytest.mark.parametrize("option", ["outputs", "echo"])
+def test_a_column_that_cannot_be_chosen_is_named(firms, option):
+    result = run("merton/calibrate", firms, *OPTIONS, f"--{option}", "nothing")
+    assert (result.exit_code, result.stdout) == (1, "")
+    assert f"{option} names nothing" in result.stderr
+
+
 def test_failed_rows_are_counted():
     result = run("merton/calibrate", "-", *OPTIONS, input=FIRMS + "B;-1;80;10\n")
     assert (result.exit_code, result.stdout.count("\n")) == (3, 3)
@@ -83,17 +98,17 @@ def test_a_wrong_command_and_a_missing_server_have_their_own_codes(firms):
 
 
 @pytest.mark.parametrize(
-    ("name", "body"),
+    ("arguments", "body"),
     [
-        ("merton/calibrate", "id,equity,equity_vol,debt,rate\n[red]\x1b[9mA,3,0.8,10,0.05\n"),
-        ("merton/term-structure", '{"equity": 3, "equity_vol": 0.8, "debt": 10, "rate": 0.05, "maturities": [1]}'),
+        ("merton/calibrate -", "id,equity,equity_vol,debt,rate\n[red]\x1b[9mA,3,0.8,10,0.05\n"),
+        ("merton/calibrate - --outputs pd_risk_neutral --echo none", "equity,equity_vol,debt,rate\n3,0.8,10,0.05\n"),
+        ("merton/term-structure -", '{"equity": 3, "equity_vol": 0.8, "debt": 10, "rate": 0.05, "maturities": [1]}'),
     ],
 )
-def test_a_terminal_gets_a_table(name, body):
+def test_a_terminal_gets_a_table(arguments, body):
     reader, terminal = pty.openpty()
-    subprocess.run(
-        [sys.executable, "-m", "app", "run", name, "-"], input=body.encode(), stdout=terminal, cwd=ROOT, check=True
-    )
+    command = [sys.executable, "-m", "app", "run", *arguments.split()]
+    subprocess.run(command, input=body.encode(), stdout=terminal, cwd=ROOT, check=True)
     shown = os.read(reader, 65536).decode()
     os.close(reader)
     os.close(terminal)

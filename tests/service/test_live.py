@@ -103,17 +103,19 @@ def test_the_manuals_python(page):
 
 
 @pytest.mark.parametrize(
-    ("name", "body", "code"),
+    ("call", "body", "code"),
     [
         ("merton/calibrate", "id,equity,equity_vol,debt,rate\n007,3,0.8,10,0.05\nB,0,0.8,10,0.05\n", 3),
         ("merton/calibrate", '{"equity": 3, "equity_vol": 0.8, "debt": 10, "rate": 0.05}', 0),
         ("merton/term-structure", '{"equity": 3, "equity_vol": 0.8, "debt": 10, "rate": 0.05}', 0),
+        ("merton/calibrate --outputs spread_bp --echo id", "id,equity,equity_vol,debt,rate\n007,3,0.8,10,0.05\n", 0),
         ("merton/calibrate", "equity\n3\n", 1),
         ("merton/term-structure", '{"rate": 0.05}', 1),
     ],
 )
-def test_a_run_on_the_server_equals_a_local_one(url, name, body, code):
-    command = [sys.executable, "-m", "app", "run", name, "-", "--maturity", "2"]
+def test_a_run_on_the_server_equals_a_local_one(url, call, body, code):
+    name, *options = call.split()
+    command = [sys.executable, "-m", "app", "run", name, "-", "--maturity", "2", *options]
     local, remote = (
         subprocess.run([*command, *more], input=body, cwd=ROOT, env=environment(), capture_output=True, text=True)
         for more in ([], ["--url", url])

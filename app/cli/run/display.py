@@ -17,6 +17,7 @@ _FIRST = ("status", "pd_", "spread_bp", "asset_vol", "beta_", "dd_")
 
 def show_rows(console: Console, rows: pl.LazyFrame, outputs: Sequence[str]) -> None:
     count, names = rows.select(pl.len()).collect().item(), rows.collect_schema().names()
+    outputs = [name for name in outputs if name in names]  # --outputs may have left some out
     ranked = [*names[:1], *(n for start in _FIRST for n in (*outputs, "status") if n.startswith(start)), *outputs]
     _show_table(console, rows.head(_ROWS_SHOWN).collect().to_dicts(), count, ranked, names)
     for row in rows.with_row_index("\x00row", 1).filter(pl.col("message").is_not_null()).head(10).collect().to_dicts():
