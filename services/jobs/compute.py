@@ -21,7 +21,7 @@ from services.tables import JOB_LIMITS, Layout, Upload, bind
 from services.tables.formats import spool
 
 # One sort of a large table can outlast the two seconds that a cancel may take, so such a table gets a process that can
-# be killed. That takes a second or two to start, which a small one is spared.
+# be killed. That takes a few seconds to start, which a small one is spared.
 MOST_BYTES_ON_A_THREAD = 2**18
 _SHARE_WHEN_READ, _SHARE_WHEN_ANALYSED = 0.25, 0.9  # roughly, for a large table
 

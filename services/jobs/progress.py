@@ -11,7 +11,7 @@ from db.jobs.leases import Lease, Outcome
 from obligor._internal import Pass, Stopped, Watch, watched
 
 LOOK_SECONDS = 0.4
-_SHARE_OF_A_PASS = 0.9  # of what is left, as nobody knows whether another pass follows
+_SHARE_OF_A_PASS = 0.9  # at most, of what is left, as nobody knows whether another pass follows
 # A step that no check can interrupt is left to end by itself. Few may be, as each still holds its memory.
 _left_running = threading.Semaphore(4)
 
@@ -43,24 +43,26 @@ def compute_watched(database: Database, lease: Lease, compute: Callable[[], Outc
 
 
 class _Estimate:
-    """The share that is done, from the passes under way. One that is over before the next look counts for nothing."""
+    """The share that is done, from the passes under way. A pass that is brief beside the time before it adds little."""
 
     def __init__(self) -> None:
         self._seen: int | None = None
         self._before = self._share = 0.0
+        self._looks = self._looks_before = 0
         self._of_task: dict[int, _Estimate] = {}  # the one in hand, by its place in the pass
 
     def after(self, passes: Sequence[Pass], at_least: float = 0.0) -> float:
         self._share = max(self._share, at_least)
-        if not passes:
-            return self._share
-        outer, done = passes[0], passes[0].done
-        is_new = outer.number != self._seen
-        if is_new or done not in self._of_task:
-            self._of_task = {done: _Estimate()}
-        part = (done + self._of_task[done].after(passes[1:])) / outer.tasks
-        if is_new:
-            self._seen, self._before = outer.number, self._share
-        else:
-            self._share = self._before + (1 - self._before) * _SHARE_OF_A_PASS * part
+        if passes:
+            outer, done = passes[0], passes[0].done
+            if outer.number != self._seen:
+                self._seen, self._before, self._looks_before, self._of_task = outer.number, self._share, self._looks, {}
+            if done not in self._of_task:
+                self._of_task = {done: _Estimate()}
+            part = (done + self._of_task[done].after(passes[1:])) / outer.tasks
+            if part and (spent := self._looks - self._looks_before):
+                expected = spent / part  # looks, for the whole pass
+                weight = _SHARE_OF_A_PASS * expected / (expected + self._looks_before)
+                self._share = max(self._share, self._before + (1 - self._before) * weight * part)
+        self._looks += 1
         return self._share

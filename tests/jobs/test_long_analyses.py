@@ -75,6 +75,14 @@ def test_a_pass_within_a_step_fills_that_steps_share():
     assert estimate.after([outer, inner]) == pytest.approx(0.2 + 0.8 * 0.9 * (1 + 0.9 * 5 / 10) / 2)
 
 
+def test_a_brief_pass_after_a_long_wait_adds_little():
+    estimate, brief = progress._Estimate(), Pass(10, done=5)
+    for passes in [[]] * 18 + [[brief]]:
+        assert estimate.after(passes) == 0
+    # Half of it took one look, so all of it will take 2 of 20.
+    assert estimate.after([brief]) == pytest.approx(0.9 * 2 / 20 * 5 / 10)
+
+
 def test_a_cancel_ends_a_large_tables_process_in_the_middle_of_a_step(manager, database, monkeypatch, tmp_path):
     pid_file = tmp_path / "pid"
     monkeypatch.setattr(progress, "LOOK_SECONDS", 0.02)
@@ -91,7 +99,7 @@ def test_a_cancel_ends_a_large_tables_process_in_the_middle_of_a_step(manager, d
             return True
 
     with running(database):
-        until(lambda: manager.report(job_id).progress == 0.45)  # one step of two
+        until(lambda: manager.report(job_id).progress and pid_file.exists() and pid_file.read_text())
         assert not has_ended()
         manager.cancel(job_id)
         until(has_ended)
