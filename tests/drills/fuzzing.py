@@ -18,8 +18,9 @@ import time
 import traceback
 import zipfile
 from collections import Counter
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import cache
+from unittest.mock import patch
 
 import openpyxl
 import polars as pl
@@ -27,15 +28,32 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from services.catalog import OPERATIONS
+from services.histories.uploads import read_observations
 from services.inputs.errors import ObligorError
-from services.operations.calls import analysis_arguments, call_batch, reading_for
+from services.operations.calls import analysis_arguments, reading_for
 from services.operations.declarations import RowCalculation, TableAnalysis
 from services.operations.json_answers import to_json
-from services.tables import DIRECT_LIMITS, Format, Upload, bind, read_raw_cells, read_table, survey, write_table
+from services.operations.row_runner import calculate_table
+from services.tables import (
+    DIRECT_LIMITS,
+    Format,
+    Upload,
+    bind,
+    decoders,
+    read_csv,
+    read_json,
+    read_raw_cells,
+    read_table,
+    survey,
+    write_table,
+)
+from services.tables.quick_series import FEW_ROWS
 from tests.servers import ROOT
 
 COMPUTED = "merton/calibrate"  # Other operations' tables are only read, which needs no kernel.
+OBSERVATIONS = "observations"
 SLOW_SECONDS = 5  # of this process's own time
+PIECE_BYTES = 2**13  # in place of megabytes, so that a long table is cut in several places
 CELLS = [
     *("", " ", "NA", "nan", "-inf", "1e999", "-0", "1,5", "1.234,5", "1,234", "(3)", "5%", "%", "$1.2B", "€", "1 000"),
     *(
@@ -98,7 +116,8 @@ OPTIONS = [{"decimal": "comma"}, {"decimal": "point"}, {"encoding": "utf-16"}, {
 @cache
 def examples():
     """Each operation's own, as lines of cells."""
-    found = {}
+    observed = [[firm, f"2025-03-{day}", day, 10, 0.05, "BBB", "Mining"] for firm in "AB" for day in (27, 28, 31)]
+    found = {OBSERVATIONS: [["firm_id", "date", "equity", "debt", "rate", "rating", "note"], *observed]}
     for name, operation in OPERATIONS.items():
         if isinstance(operation, RowCalculation | TableAnalysis):
             rows = [operation.example] * 3 if isinstance(operation, RowCalculation) else operation.example[:8]
@@ -115,11 +134,14 @@ def vendor_files():
 
 def make_case(number):
     chance = random.Random(number)
-    name = COMPUTED if chance.random() < 0.4 else chance.choice(sorted(examples()))
+    name = chance.choices([COMPUTED, OBSERVATIONS, chance.choice(sorted(examples()))], [3, 1, 6])[0]
     lines = [list(line) for line in examples()[name]]
+    write = chance.choice([_csv, _csv, _csv, _json, _json, _xlsx, _arrow, _vendor_file])
+    if write is not _xlsx and chance.random() < 0.25:  # Most steps have one way for a few rows and another for many.
+        lines += [list(line) for line in itertools.islice(itertools.cycle(lines[1:]), 2 * FEW_ROWS)]
     for _ in range(chance.randrange(4)):
         _change_cells(lines, chance)
-    body = chance.choice([_csv, _csv, _csv, _json, _json, _xlsx, _arrow, _vendor_file])(lines, chance)
+    body = write(lines, chance)
     body = _change_bytes(body, chance) if chance.random() < 0.4 else body
     body = _change_bytes(gzip.compress(body, mtime=0), chance) if chance.random() < 0.02 else body
     header = str(chance.choice(examples()[name][0]))
@@ -127,23 +149,37 @@ def make_case(number):
     return name, body, chance.choice(options) if chance.random() < 0.2 else {}, chance.choice(list(Format))
 
 
+@contextmanager
+def _keeping_decoders():
+    """A server replaces one whose reader has raised an error. That takes as long as fifty cases."""
+    reply = decoders._Decoder.reply
+
+    def forgiving(decoder):
+        kind, content = reply(decoder)
+        return kind, (content[0], True) if kind == "end" and isinstance(content[0], decoders.Crashed) else content
+
+    with patch.object(decoders._Decoder, "reply", forgiving):
+        yield
+
+
+@_keeping_decoders()
 def run_case(number):
     """`read`, or the code of the refusal. Anything else that is raised is a fault."""
     name, body, query, format = make_case(number)
-    operation = OPERATIONS[name]
     try:
-        if isinstance(operation, TableAnalysis):
+        if name == OBSERVATIONS:
+            read_observations(Upload.of(body), query, None)
+            return "read"
+        if isinstance(operation := OPERATIONS[name], TableAnalysis):
             options = {key: str(value) for key, value in operation.example_options.items()}
             analysis_arguments(operation, Upload.of(body), options | query, DIRECT_LIMITS)
             return "read"
         reading = reading_for(operation, query)
         table = read_table(Upload.of(body), reading, DIRECT_LIMITS)
-        if not table.is_download:  # A job reads piece by piece, and must find the same.
-            pieces = list(read_raw_cells(Upload.of(body), reading, DIRECT_LIMITS))
-            layout = survey(pieces, reading)
-            assert pl.concat([bind(piece.cells, layout, reading).frame for piece in pieces]).equals(table.frame)
+        if not table.is_download:
+            assert _read_as_a_job(body, reading).equals(table.frame)
         if name == COMPUTED:
-            frame, _ = call_batch(operation, Upload.of(body), query)
+            frame = calculate_table(operation, table)
             written = b"".join(write_table([frame], format))
             assert format != Format.JSON or len(json.loads(written, parse_constant=_not_json)) == len(frame)
     except ObligorError as error:
@@ -152,6 +188,19 @@ def run_case(number):
         error.detail.encode()
         return error.code
     return "read"
+
+
+def _read_as_a_job(body, reading):
+    """Piece by piece, which must not change what is found."""
+    # Where a quote is misplaced, the cut decides how many lines it spoils.
+    csv_bytes = read_csv.PIECE_BYTES if b'"' in body else PIECE_BYTES
+    with patch.object(read_csv, "PIECE_BYTES", csv_bytes), patch.object(read_json, "SLICE_BYTES", PIECE_BYTES):
+        try:
+            pieces = list(read_raw_cells(Upload.of(body), reading, DIRECT_LIMITS))
+            layout = survey(pieces, reading)
+            return pl.concat([bind(piece.cells, layout, reading).frame for piece in pieces])
+        except ObligorError as error:
+            raise AssertionError(f"Only a job is refused: {error.detail}") from error
 
 
 def _not_json(constant):
