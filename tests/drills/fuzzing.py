@@ -1,6 +1,6 @@
 """Damages tables at random and feeds them to the readers, which must refuse each one by name or read it soundly.
 
-`python -m tests.drills.fuzzing [SECONDS [FIRST_CASE]]` prints the first case of each kind of fault. A case is made
+`python -m tests.drills.fuzzing [SECONDS [FIRST_CASE]]` prints the first cases of each kind of fault. A case is made
 from its number alone, so `run_case(NUMBER)` repeats it.
 """
 
@@ -177,7 +177,7 @@ def run_case(number):
         reading = reading_for(operation, query)
         table = read_table(Upload.of(body), reading, DIRECT_LIMITS)
         if not table.is_download:
-            assert _read_as_a_job(body, reading).equals(table.frame)
+            assert _found(_read_as_a_job(body, reading)).equals(_found([table]))
         if name == COMPUTED:
             frame = calculate_table(operation, table)
             written = b"".join(write_table([frame], format))
@@ -198,9 +198,24 @@ def _read_as_a_job(body, reading):
         try:
             pieces = list(read_raw_cells(Upload.of(body), reading, DIRECT_LIMITS))
             layout = survey(pieces, reading)
-            return pl.concat([bind(piece.cells, layout, reading).frame for piece in pieces])
+            return [bind(piece.cells, layout, reading) for piece in pieces]
         except ObligorError as error:
+            if "runs on" in error.detail:  # a line that is longer than these pieces
+                raise
             raise AssertionError(f"Only a job is refused: {error.detail}") from error
+
+
+def _found(tables):
+    """Each row's inputs, or else its faults. A row at fault may or may not have had its defaults filled in."""
+    found = []
+    for table in tables:
+        faults = pl.Series("\0faults", [""] * len(table), pl.String)
+        if len(table.faults):
+            each = table.faults.group_by("row").agg(pl.col("message").sort().str.join(" "))
+            faults.scatter(each["row"], each["message"])
+        inputs = table.frame.select(pl.when(faults == "").then(pl.all()).name.keep()) if faults.max() else table.frame
+        found.append(inputs.hstack([faults]))
+    return pl.concat(found)
 
 
 def _not_json(constant):
@@ -315,7 +330,7 @@ def fuzz(seconds, first):
             outcomes[
                 fault := f"FAULT {type(error).__name__} at {place.filename.removeprefix(str(ROOT))}:{place.lineno}"
             ] += 1
-            if outcomes[fault] == 1:
+            if outcomes[fault] <= 5:
                 print(f"Case {number}: {fault}: {ascii(error)[:200]}", flush=True)
     print(f"{outcomes.total():,} cases: {dict(outcomes)}")
     return any(outcome.startswith("FAULT") for outcome in outcomes)
