@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
+from functools import partial
+from typing import cast
 
 import orjson
 import polars as pl
@@ -32,11 +34,13 @@ def read_standings(database: Database, options: WatchlistOptions) -> Standings:
     """A firm with no stored result for a date is scored here, as its next calibration will. Nothing is written."""
     as_of, today = options.as_of, (options.as_of or datetime.now(UTC)).date()
     with database.connect() as connection:
+        results_on = partial(standings.results_on, connection, _MODEL, result_columns(_MODEL), as_of=as_of)
         # It is tomorrow already in some markets. A mistyped year must not make every other firm look old.
-        day = options.date or standings.last_date(connection, _moved(today, 1), as_of) or today
+        latest = results_on(options.date or _moved(today, 1))
+        day = options.date or cast(date | None, latest["date"].max()) or today
         days = day, _moved(day, -options.lookback_days)
+        found = latest, results_on(days[1])
         firms = standings.every_firm(connection, _MODEL, as_of)
-        found = [standings.results_on(connection, _MODEL, result_columns(_MODEL), on, as_of) for on in days]
         lacking = pl.concat(rows.filter(pl.col("status").is_null())["firm_key"] for rows in found).unique()
         sizes = observations.counts(connection, lacking.to_list())
     scored = list(_scored_now(database, firms.filter(FIRM.is_in(lacking.implode())), sizes, days, as_of))
