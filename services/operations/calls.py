@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from services.inputs.columns import columns_of
+from services.inputs.errors import InvalidInput
 from services.inputs.validation import Query, parse_options, parse_request
 from services.operations.declarations import Analysis, Document, ObjectAnalysis, RowCalculation, TableAnalysis
 from services.operations.json_answers import to_json
@@ -64,6 +65,9 @@ def reading_for(operation: RowCalculation | TableAnalysis, query: Query) -> Read
 @lru_cache(128)
 def _batch_reading(calculation: RowCalculation, query: tuple[tuple[str, str], ...]) -> Reading:
     """Kept with what it has learnt of headers, as a program sends the same query and headers again and again."""
+    for name, _ in query:
+        if name in calculation.single_inputs.model_fields and name not in calculation.inputs.model_fields:
+            raise InvalidInput(f"{name} is for single calls, at /v1/{calculation.name}.", field=name)
     reading = Reading.of(calculation.inputs, dict(query), is_batch=True)
     chosen_outputs(reading.options, columns_of(calculation.outputs))  # so that a slip is refused before any work
     return replace(reading, alternatives=[rule.alternatives for rule in calculation.rules if rule.alternatives])

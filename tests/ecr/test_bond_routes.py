@@ -86,3 +86,9 @@ def test_doubtful_inputs_get_a_warning(client, fields, expected):
 def test_bad_input_is_named(client, route, fields, field):
     problem = post(client, route, **fields)
     assert (problem["status"], problem["errors"][0]["field"]) == (422, field)
+
+
+def test_a_batch_says_that_thresholds_are_for_single_calls(client):
+    response = client.post("/v1/ecr/spread-distribution/batch?thresholds_bp=700", json=[])
+    assert response.status_code == 422
+    assert response.json()["detail"] == "thresholds_bp is for single calls, at /v1/ecr/spread-distribution."
