@@ -1,6 +1,7 @@
 """How long single calls and ten-row batches wait: on an idle server, and on one that is working on a million rows."""
 
 import itertools
+import math
 import multiprocessing
 import time
 from collections.abc import Callable, Iterator
@@ -36,13 +37,14 @@ def measure() -> Iterator[Result]:
                 yield _percentile(f"{what} with 1,000,000 rows of {name} in flight", latencies, most)
 
 
-def _calls(format: str, media_type: str) -> Iterator[tuple[str, Call, float]]:
+def _calls(format: str, media_type: str) -> Iterator[tuple[str, Call | None, float]]:
+    yield "a bare timer", None, math.inf  # the floor: a busy machine, or its host, delays even that
     yield "single calls", SINGLE, 50
     for name in ("merton/calibrate", "credit/score"):
         yield f"ten rows of `{name}` as {format}", (f"/v1/{name}/batch", _batch(media_type, 10), media_type), 20
 
 
-def _latencies(url: str, call: Call, is_over: Callable[[], bool]) -> list[float]:
+def _latencies(url: str, call: Call | None, is_over: Callable[[], bool]) -> list[float]:
     """Calls are due at a steady rate and timed from when they were due, so a stall counts for each that it delays."""
     latencies = []
     with closing(Caller(url)) as caller:
@@ -50,7 +52,8 @@ def _latencies(url: str, call: Call, is_over: Callable[[], bool]) -> list[float]
             if is_over():
                 break
             time.sleep(max(0, due - time.perf_counter()))
-            caller.call(*call)
+            if call:
+                caller.call(*call)
             latencies.append(time.perf_counter() - due)
     return latencies
 
