@@ -24,6 +24,16 @@ def test_three_inputs_are_enough_and_the_answer_says_what_it_lacked(client):
     assert (whole["missing_inputs"], whole["warnings"]) == (None, [])
 
 
+def test_a_firm_near_default_is_told_that_its_spreads_are_too_low(client):
+    firms = [FIRM | {"equity": 4200 / 1.5**k, "equity_vol": 1.2, "horizon": 1 + k % 2} for k in range(13)]
+    in_a_year = client.post("/v1/credit/score/batch", json=[firm | {"horizon": 1} for firm in firms]).json()
+    is_near = [row["pd_physical"] > 0.2 for row in in_a_year]
+    assert {True, False} == set(is_near)
+    assert ["near_default" in warned(score(client, **firm)) for firm in firms] == is_near
+    stressed = score(client, "stress", **firms[is_near.index(True) - 1], equity_shock=-0.6)
+    assert warned(stressed)["near_default"].startswith("After the shocks")
+
+
 def test_the_rating_is_the_nearest_notch(client):
     rows = client.post("/v1/credit/score/batch", json=[FIRM | {"equity": 1.3**k} for k in range(55)]).json()
     named = {round(row["rating_notch"]): row["implied_rating"] for row in rows}

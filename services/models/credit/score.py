@@ -82,6 +82,7 @@ def _stress(c: Columns, coefficients: ScoreCoefficients | None) -> Columns:
         **{f"stressed_{name}": after[name] for name in _STRESSED},
         **{name: values for name, values in vars(found).items() if name not in ("before", "after")},
         "pushed_outside": is_out & ~was_out,
+        "shocked_log_odds": found.after.log_odds,
     }
 
 

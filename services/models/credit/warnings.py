@@ -11,6 +11,11 @@ from services.models.common.firm_checks import FIRM_WARNINGS
 
 _LIKELY_SIZES = 1e6, 1e13  # a listed firm's market value in dollars
 _BANK_LEVERAGE, _BANK_VOLATILITY = 5, 0.3
+_NEAR_DEFAULT = np.log(0.2 / 0.8)  # in log-odds
+_SPREADS_ARE_LOW = (
+    "over a 20% chance of default within a year. The fair spreads were fitted to sounder firms, and are too low for "
+    "it: such debt trades on its price and likely recovery."
+)
 _RANGE_NAMES = "equity_vol", "debt over equity", "equity_return", "The market value, equity × usd_per_unit,"
 
 
@@ -75,11 +80,17 @@ WARNINGS = (
         "spreads are those of a middling firm. Give 1e6 for money in USD millions.",
         code="size_unknown",
     ),
+    Check(lambda c: c["log_odds"] > _NEAR_DEFAULT, f"The firm has {_SPREADS_ARE_LOW}", code="near_default"),
 )
 STRESS_WARNINGS = (
     *WARNINGS,
     *_range_warnings(
         "pushed_outside", "{} is outside the range of the fit after the shocks, so they count only in part."
+    ),
+    Check(
+        lambda c: (c["shocked_log_odds"] > _NEAR_DEFAULT) & (c["log_odds"] <= _NEAR_DEFAULT),
+        f"After the shocks the firm has {_SPREADS_ARE_LOW}",
+        code="near_default",
     ),
     Check(
         lambda c: (c["equity_shock"] == 0) & (c["vol_shock"] == 0) & (c["debt_shock"] == 0),
