@@ -8,6 +8,7 @@ from services.tables.raw_cells import as_text, is_text
 
 TOTAL_MESSAGE = "This row is labelled as a total. If it sums other rows, remove it."
 _TOTAL = r"(?i)^\W*(sub-?)?totals?\b|\b(sub-?)?totals?\W*$|^\s*((grand|portfolio)\s+)?sum\s*:?\s*$"
+_TICKER = "SUM"
 _COMPANY = r"(?i)\b(s\.?a|se|inc|corp|plc|ltd|llc|ag|n\.?v|co|equity)\.?\s*$"  # Total SA, TOTAL FP Equity
 
 
@@ -20,9 +21,10 @@ def is_total(labels: pl.Series) -> Mask:
 
 
 def labelled_total(cells: pl.DataFrame) -> Mask:
-    """By each row's first cell with a letter."""
+    """By each row's first cell with a letter. With no sum to check, a ticker gets the benefit of the doubt."""
     labels = [text.set(~text.str.contains(r"\pL").fill_null(True), None) for text in texts(cells)]
-    return is_total(pl.select(pl.coalesce(*labels, pl.repeat(None, len(cells), dtype=pl.String))).to_series())
+    first = pl.select(pl.coalesce(*labels, pl.repeat(None, len(cells), dtype=pl.String))).to_series()
+    return is_total(first.replace(_TICKER, None))
 
 
 def with_totals_named(faults: pl.DataFrame, cells: pl.DataFrame) -> pl.DataFrame:

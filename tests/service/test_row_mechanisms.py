@@ -178,6 +178,12 @@ def test_warning_codes_come_last_and_once_each(api):
     assert [row["warning_codes"] for row in rows] == [None, "high secured total_row", None]
 
 
+def test_the_ticker_sum_is_no_total(api):
+    table = "name,start,secured,rate\n" + "".join(f"{name},2024-02-28,no,0.04\n" for name in ("SUM", "Sum", "SUM:"))
+    rows = api.post("/v1/test/loan/batch", content=table).json()
+    assert [row["warning_codes"] for row in rows] == [None, "total_row", "total_row"]
+
+
 @pytest.mark.parametrize("dropped", ["message", "warning_codes"])
 def test_the_code_or_the_released_sentence_carries_decimal_commas(api, dropped):
     book = "equity;equity_vol;debt;rate;Exposure (EUR)\n3,5;0,8;10;0,05;1.458\n3,5;0,8;10;0,05;542\n"
