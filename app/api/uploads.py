@@ -9,7 +9,7 @@ from fastapi import Request
 from app.api.metrics import Metrics
 from app.api.work_queues import queue_of
 from services.tables import Limits
-from services.tables.temporary_files import Spool
+from services.tables.temporary_files import SPOOL_BYTES, Spool
 
 LARGE_BYTES = 2**20
 MEMORY_BYTES = 64 * 2**20
@@ -26,8 +26,8 @@ class Uploads:
     @asynccontextmanager
     async def received(self, request: Request, limits: Limits) -> AsyncIterator[IO[bytes]]:
         """The whole body, as a file."""
-        if (length := request.headers.get("content-length", "")).isdecimal():
-            limits.check_bytes(int(length))
+        length = request.headers.get("content-length", "")
+        limits.check_bytes(announced := int(length) if length.isdecimal() else 0)
         file, size, in_memory = Spool(), 0, 0
         try:
             with ExitStack() as place:
@@ -37,7 +37,9 @@ class Uploads:
                         place.enter_context(queue_of(request).receiving())
                     size += len(block)
                     self._held.inc(len(block))
-                    if size > _SMALL_BYTES and self._in_memory + len(block) > MEMORY_BYTES:
+                    # What will not fit moves early, as moving megabytes later would stall the event loop.
+                    will_not_fit = announced > SPOOL_BYTES or self._in_memory + len(block) > MEMORY_BYTES
+                    if size > _SMALL_BYTES and will_not_fit:
                         file.rollover()
                     file.write(block)
                     self._in_memory -= in_memory

@@ -1,6 +1,7 @@
 """Keeps a spreadsheet from running the text of a CSV file."""
 
 import re
+from collections.abc import Iterable
 
 import polars as pl
 
@@ -14,12 +15,13 @@ _ANY_FORMULA = re.compile(f"{_FORMULA}|{_LATER_FORMULA}")
 _SIGNED_NUMBER = r"^\s*[-+][0-9.,]*([eE][-+]?[0-9]+)?%?$"
 
 
+def has_formula(texts: Iterable[str]) -> bool:
+    return any(map(_ANY_FORMULA.search, texts))
+
+
 def defused(text: pl.Series) -> pl.Series:
     """With an apostrophe before whatever a spreadsheet would run."""
-    if len(text) <= FEW_ROWS:
-        if not any(map(_ANY_FORMULA.search, filter(None, set(text.to_list())))):
-            return text
-    elif text.null_count() == len(text):
+    if text.null_count() == len(text) or (len(text) <= FEW_ROWS and not has_formula(set(text.to_list()) - {None})):
         return text
     if text.str.contains_any(list(";\t\r\n")).any():  # quicker than the pattern
         text = text.str.replace_all(_LATER_FORMULA, "${1}'${2}")

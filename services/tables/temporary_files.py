@@ -10,6 +10,7 @@ from typing import Any
 
 from services.inputs.errors import Unavailable
 
+SPOOL_BYTES = 32 * 2**20
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _UNWRITABLE = (errno.EROFS, errno.EACCES, errno.ENOENT)
 
@@ -32,7 +33,7 @@ class Spool(tempfile.SpooledTemporaryFile[bytes]):
     """A file in memory that moves to disk when it grows."""
 
     def __init__(self) -> None:
-        super().__init__(32 * 2**20)
+        super().__init__(SPOOL_BYTES)
         self.is_in_memory = True
 
     def rollover(self) -> None:

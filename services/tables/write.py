@@ -20,7 +20,7 @@ from services.tables.quick_series import frame_of, is_surely_finite
 from services.tables.raw_cells import MIXED, as_text, is_text, json_text
 from services.tables.right_of_way import give_way
 from services.tables.sizes import long_name_bytes, slices, unpacked_bytes
-from services.tables.small_csv import csv_lines, is_small_and_plain
+from services.tables.small_csv import few_csv_rows
 from services.tables.temporary_files import writing_to_disk
 
 # Blocks are written on every core. A pass over a larger text would hold the GIL long enough to delay single calls.
@@ -123,11 +123,15 @@ def _flat(frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def _csv(frames: Iterable[pl.DataFrame]) -> Iterator[bytes]:
-    # Cells are prepared in larger slices than are written, as that costs a few calls for each column.
-    parts = (part for frame in frames for part in slices(frame, unpacked_bytes(frame), 4 * _SLICE_BYTES))
-    for position, part in enumerate(parts):
+    for position, frame in enumerate(frames):
         if position == 0:
-            yield _csv_header(part.columns)
+            yield _csv_header(frame.columns)
+        yield from [rows] if (rows := few_csv_rows(frame)) else _many_csv_rows(frame)
+
+
+def _many_csv_rows(whole: pl.DataFrame) -> Iterator[bytes]:
+    # Cells are prepared in larger slices than are written, as that costs a few calls for each column.
+    for part in slices(whole, unpacked_bytes(whole), 4 * _SLICE_BYTES):
         cells = [defused(series) if series.dtype == pl.String else series for series in _flat(part)]
         for frame in _sliced([frame_of(cells)]):
             yield from _in_blocks(_csv_rows, frame, _CSV_BLOCK_ROWS)
@@ -140,8 +144,6 @@ def _csv_header(names: list[str]) -> bytes:
 
 
 def _csv_rows(frame: pl.DataFrame) -> bytes:
-    if is_small_and_plain(frame):
-        return csv_lines(frame)
     file = _Blocks()
     frame.write_csv(file, include_header=False)
     return b"".join(file.blocks)

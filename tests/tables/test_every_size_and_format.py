@@ -8,7 +8,7 @@ import orjson
 import polars as pl
 import pytest
 from fastapi.testclient import TestClient
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from app.api.application import create_app
@@ -23,10 +23,10 @@ from services.operations import row_runner
 from services.operations.calls import call_batch, call_single
 from services.operations.declarations import RowCalculation
 from services.operations.row_runner import request_columns
-from services.tables import Format, Upload, write_table
+from services.tables import Format, Upload, write, write_table
 from services.tables.quick_series import FEW_ROWS
 from services.tables.read_json import SLICE_BYTES
-from services.tables.small_csv import csv_lines, is_small_and_plain
+from services.tables.small_csv import few_csv_rows
 
 CALCULATIONS = {name: found for name, found in OPERATIONS.items() if isinstance(found, RowCalculation)}
 READERS = {
@@ -196,10 +196,10 @@ def test_leaving_out_the_checks_that_constants_settle_changes_no_answer(name, da
 
 
 KINDS = {
-    pl.Float64: st.floats(allow_nan=False, allow_infinity=False),
+    pl.Float64: st.floats(),
     pl.Int64: st.integers(-(2**63), 2**63 - 1),
     pl.Boolean: st.booleans(),
-    pl.String: st.text(max_size=3) | st.text(' ,"\r\n\tnul', max_size=4),
+    pl.String: st.text(max_size=3) | st.text(' ,"\r\n\tnul=', max_size=4),
     pl.Null: st.none(),
 }
 
@@ -209,5 +209,6 @@ KINDS = {
 def test_a_few_rows_of_csv_are_written_as_polars_writes_them(data, dtypes, rows):
     cells = [data.draw(st.lists(st.none() | KINDS[dtype], min_size=rows, max_size=rows)) for dtype in dtypes]
     frame = pl.DataFrame([pl.Series(f"c{i}", cells[i], dtype) for i, dtype in enumerate(dtypes)])
-    assert is_small_and_plain(frame)
-    assert csv_lines(frame).decode() == frame.write_csv(include_header=False)
+    few = few_csv_rows(frame)
+    assume(few is not None)
+    assert few == b"".join(write._many_csv_rows(frame))
