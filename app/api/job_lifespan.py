@@ -28,7 +28,7 @@ async def jobs_lifespan(app: FastAPI) -> AsyncIterator[None]:
     settings: Settings = app.state.settings
     database, metrics, url = database_of(app), app.state.metrics, settings.resolved_broker_url
     slots = 0 if url else EMBEDDED_SLOTS
-    runner = Runner(database, slots, measuring=metrics.chunks.measuring)
+    runner = Runner(database, slots, measuring=metrics.chunks.measuring, wait_for_kernels=app.state.warmup.block_for)
     metrics.chunks.set_slots(slots)
     announce, dispatcher = runner.wake, None
     with ExitStack() as stack:

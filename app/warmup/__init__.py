@@ -9,13 +9,17 @@ import time
 from collections.abc import Callable
 from contextlib import closing, nullcontext, redirect_stdout, suppress
 from functools import partial
+from itertools import takewhile
 
 from app.warmup.compilers import Compilers, NotCached, only_cached
+from obligor._internal import stop_if_asked
 from services import histories
 from services.catalog import OPERATIONS, warm_up
 from services.tables import decoders, json_flat_rows
 
 _FIRST = ("credit/score", "merton/calibrate")
+_NEEDS = {"calibrations": (*_FIRST, "series/calibrate", "histories")}  # of work that is no operation
+_LOOK_SECONDS = 0.05
 
 _log = logging.getLogger("obligor")
 
@@ -42,18 +46,29 @@ class Warmup:
 
     async def wait_for(self, name: str) -> None:
         """A call that compiled its own kernels would keep every other operation's from being loaded."""
-        while name in self._to_come and self._thread.is_alive():
-            self._compilers.hurry(name)
-            await asyncio.sleep(0.05)
+        while self._hurry(name):
+            await asyncio.sleep(_LOOK_SECONDS)
+
+    def block_for(self, name: str) -> None:
+        """The same for a job, on its thread."""
+        while self._hurry(name):
+            stop_if_asked()
+            time.sleep(_LOOK_SECONDS)
+
+    def _hurry(self, name: str) -> bool:
+        """Whether there is still something to wait for."""
+        awaited = self._to_come.intersection(_NEEDS.get(name, (name,))) if self._to_come else ()
+        for each in awaited:
+            self._compilers.hurry(each)
+        return bool(awaited) and self._thread.is_alive()
 
     def run_examples(self) -> None:
         """Each as soon as its kernels are on disk."""
         examples = _examples()
         self._to_come.update(examples)
         with closing(self._compilers):
-            for name, example in examples.items():
-                if not self._stopping.is_set() and not self._ran(name, example, may_compile=False):
-                    self._compilers.add(name)
+            names = takewhile(lambda _: not self._stopping.is_set(), examples)
+            self._compilers.add([name for name in names if not self._ran(name, examples[name], may_compile=False)])
             while self._to_come and not self._stopping.is_set():
                 name = self._compilers.next_finished()
                 if not self._ran(name, examples[name], may_compile=False) and not self._stopping.is_set():

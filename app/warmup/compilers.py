@@ -62,10 +62,12 @@ class Compilers:
         self._threads = 0
         self._is_closed = False
 
-    def add(self, name: str) -> None:
+    def add(self, names: list[str]) -> None:
+        """All at once, so that each process can choose a model that no other has in hand."""
         with self._lock:
-            self._waiting.append(name)
-            self._start_thread(self._most)
+            self._waiting += names
+            for _ in names:
+                self._start_thread(self._most)
 
     def hurry(self, name: str) -> None:
         """A caller is waiting for it, so it goes next, and need not wait for a process to come free."""

@@ -64,12 +64,14 @@ class Runner:
         timing: Timing | None = None,
         queues: Collection[Queue] = tuple(Queue),
         measuring: Callable[[Try], AbstractContextManager[object]] = nullcontext,
+        wait_for_kernels: Callable[[str], None] = lambda operation: None,
     ) -> None:
         self._database = database
         self._slots = slots
         self._timing = timing or Timing()
         self._overdue = Wanted(queues, self._timing.broker)
         self._measuring = measuring
+        self._wait_for_kernels = wait_for_kernels
         self._stopping = threading.Event()
         self._stopped = threading.Event()
         self._state = threading.Condition()  # guards the next five
@@ -200,10 +202,14 @@ class Runner:
         with self._state:
             self._held.add(lease)
         try:
-            self._keep(lease, compute_watched(self._database, lease, lambda: compute(self._database, lease)))
+            self._keep(lease, compute_watched(self._database, lease, lambda: self._compute(lease)))
         finally:
             with self._state:
                 self._held.discard(lease)
+
+    def _compute(self, lease: Lease) -> Outcome:
+        self._wait_for_kernels(lease.job.operation)
+        return compute(self._database, lease)
 
     def _keep(self, lease: Lease, outcome: Outcome) -> None:
         """An outcome may have taken an hour, so it waits out an outage."""

@@ -3,6 +3,7 @@
 import asyncio
 import subprocess
 import sys
+import threading
 
 import numba
 import pytest
@@ -55,6 +56,25 @@ def test_one_that_is_compiling_holds_up_no_other(first_start, tmp_path):
     assert first_start.warm == {"quick/one", "last/one"}
     first_start.stop()
     until(lambda: all(process.poll() is not None for process in first_start._compilers._processes))
+
+
+def test_a_job_waits_for_its_kernels_and_does_not_compile_them_in_the_server(start, monkeypatch):
+    awaited, may_go = [], threading.Event()
+    monkeypatch.setattr(Warmup, "block_for", lambda _, name: awaited.append(name) or may_go.wait(60))
+    client = start()
+    job = client.post("/v1/jobs/merton/calibrate", content="equity,equity_vol,debt,rate\n3,0.8,10,0.05\n").json()["id"]
+    until(lambda: awaited == ["merton/calibrate"])
+    assert client.get(f"/v1/jobs/{job}").json()["status"] == "running"
+    may_go.set()
+    until(lambda: client.get(f"/v1/jobs/{job}").json()["status"] == "done")
+
+
+def test_a_waiting_job_hurries_its_kernels(first_start, tmp_path):
+    (tmp_path / "last-one.may_end").touch()
+    first_start.start()
+    until(lambda: "last/one" in first_start._compilers._waiting)
+    first_start.block_for("last/one")
+    assert first_start.warm == {"last/one"}
 
 
 def test_a_full_cache_starts_no_compiler(first_start, tmp_path):

@@ -192,6 +192,7 @@ async def calibrate_firm(request: Request, firm_id: FirmId) -> Response:
     """Calibrate every stored date and store the results. A date that cannot be calibrated gets its own status."""
     options = read_options(request, schemas.CalibrationOptions)
     await refuse_body(request)
+    await request.app.state.warmup.wait_for("calibrations")
     return await _json(request, calibration.calibrate_firm, firm_id, options)
 
 
