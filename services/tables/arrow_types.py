@@ -25,7 +25,13 @@ def writable(series: pl.Series) -> pl.Series:
     if series.dtype.is_nested():
         if _holds_impossible_time(series):
             raise UnreadableTable(f"Column {series.name[:100]} holds a date or a time that cannot be.", field="body")
-        return series if (wanted := _without_bytes(series.dtype)) == series.dtype else series.cast(wanted, strict=False)
+        if (wanted := _without_bytes(series.dtype)) == series.dtype:
+            return series
+        try:
+            return series.cast(wanted, strict=False)
+        except pl.exceptions.ComputeError:
+            detail = f"Column {series.name[:100]} holds bytes that are not text. Leave it out."
+            raise UnreadableTable(detail, field="body") from None
     if (impossible := _impossible_times(series)) is not None:  # such as a database's "infinity"
         possible = pl.when(~pl.lit(impossible)).then(pl.lit(series)).cast(pl.String).alias(series.name)
         return pl.select(possible).to_series().set(impossible, "out of range")

@@ -18,6 +18,8 @@ def decode_arrow(body: bytes, format: Format, limits: Limits) -> Iterator[RawCel
     unpacked = 0
     for cells in _parts(body, format, limits):
         if any(dtype in (pl.Categorical, pl.Enum) for dtype in cells.dtypes):
+            # Renamed first, as a cast of the column `*` would be one of every column.
+            cells = pl.DataFrame([s.alias(usable_name(s.name)) for s in cells])
             cells = cells.cast({pl.Categorical: pl.String, pl.Enum: pl.String})
         unpacked += (size := unpacked_bytes(cells))
         limits.check_bytes(unpacked)

@@ -21,5 +21,6 @@ def read_arrow(body: bytes, format: Format, limits: Limits) -> Iterator[RawCells
         detail = f"The {kind} file needs more than {memory // 2**20:,} MiB of memory to unpack."
         raise TooLarge(f"{detail} Leave out columns of lists or of long texts, or write smaller batches.") from None
     except Crashed:
-        detail = f"The {kind} file is truncated or corrupt, or has a time zone such as +05:30 in place of a named one."
+        others = "has two columns of one name, or has a time zone such as +05:30 in place of a named one"
+        detail = f"The {kind} file is truncated or corrupt, {others}."
         raise UnreadableTable(detail, field="body") from None

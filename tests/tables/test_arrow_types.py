@@ -37,3 +37,12 @@ def test_such_a_column_is_passed_through_in_every_format(client, column, echoed)
 def test_such_an_input_fails_its_row_and_does_not_take_the_default(client):
     (row,) = answers(client, maturity=pa.array([2**31 - 1], pa.date32()))[Format.JSON].json()
     assert row["status"] == "invalid_input"
+
+
+def test_categories_under_a_name_that_polars_takes_for_a_pattern(client):
+    found = answers(client, **{"*": pa.array(["a"]).dictionary_encode(), "x": [[1.0]]})
+    assert {"column_*": "a", "x": [1.0]}.items() <= found[Format.JSON].json()[0].items()
+
+
+def test_bytes_in_a_list_that_are_no_text_are_named(client):
+    assert "Column note holds bytes" in answers(client, note=[[b"\xff"]])[Format.JSON].json()["detail"]
