@@ -10,7 +10,7 @@ from sqlalchemy.dialects import postgresql, sqlite
 
 from db.tables import calibrations, firms, observations, results
 
-_PER_STATEMENT = 5000  # well under both databases' limits on parameters
+PER_STATEMENT = 5000  # well under both databases' limits on parameters
 
 
 @dataclass(frozen=True)
@@ -99,4 +99,4 @@ def _search_text(*labels: str | None) -> str:
 
 
 def batches(items: Sequence[Any]) -> Iterable[Sequence[Any]]:
-    return (items[start : start + _PER_STATEMENT] for start in range(0, len(items), _PER_STATEMENT))
+    return (items[start : start + PER_STATEMENT] for start in range(0, len(items), PER_STATEMENT))

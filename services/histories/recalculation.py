@@ -11,7 +11,7 @@ from sqlalchemy import Connection
 
 from db import calibrations, observations
 from db.calibrations import Calibration
-from db.firms import Firm
+from db.firms import PER_STATEMENT, Firm
 from db.frames import INSTANT, of_firm
 from services.histories import checkpoints
 from services.histories.by_firm import IS_LAST
@@ -70,7 +70,7 @@ def plan(
 def in_batches(sized: Sequence[tuple[_Item, int]]) -> Iterator[list[_Item]]:
     batch, rows = list[_Item](), 0
     for item, size in sized:
-        if batch and (rows + size > ROWS_AT_ONCE or len(batch) == 5000):
+        if batch and (rows + size > ROWS_AT_ONCE or len(batch) == PER_STATEMENT):
             yield batch
             batch, rows = [], 0
         batch.append(item)
