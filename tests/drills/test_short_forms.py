@@ -15,5 +15,5 @@ def test_a_soak_with_one_kill_of_each_kind():
 
 
 def test_damaged_tables_are_read_or_refused_by_name():
-    outcomes = Counter(map(run_case, range(120)))
-    assert min(outcomes["read"], outcomes["unreadable_table"]) > 10
+    outcomes = Counter(map(run_case, range(800)))
+    assert min(outcomes["read"], outcomes["unreadable_table"]) > 100
