@@ -10,6 +10,7 @@ from starlette.requests import ClientDisconnect
 from starlette.types import Scope
 
 from app.api.metrics import Metrics
+from app.api.thread_priority import behind_event_loop
 from app.settings import Settings
 from services.inputs.errors import Unavailable
 
@@ -52,7 +53,7 @@ class WorkQueue:
     async def run(self, request: Request, work: Callable[[], Result]) -> Result:
         if not request.scope.get(_HAS_SLOT):
             await self._take_slot(request, request.scope[HELD])
-        return await to_thread.run_sync(work, limiter=self._threads)
+        return await to_thread.run_sync(behind_event_loop(work), limiter=self._threads)
 
     async def _take_slot(self, request: Request, held: ExitStack) -> None:
         """Until the answer has gone, as an answer that is not read takes as much memory as the work did."""

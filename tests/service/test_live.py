@@ -1,13 +1,16 @@
 """A real server, as users meet it: the manual's examples, the command line, and generated requests."""
 
 import json
+import os
 import subprocess
 import sys
+from pathlib import Path
 from urllib.parse import quote
 
 import httpx
 import pytest
 
+from app.api.thread_priority import NICER
 from tests.servers import ROOT, environment, live_server
 from tests.service import manual
 
@@ -122,6 +125,19 @@ def test_a_run_on_the_server_equals_a_local_one(url, call, body, code):
     )
     assert (remote.returncode, remote.stdout, remote.stderr) == (code, local.stdout, local.stderr)
     assert local.returncode == code
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux has a priority for each thread")
+def test_heavy_work_runs_below_the_event_loop():
+    with live_server(capped=True) as server:
+        body = "equity,equity_vol,debt,rate\n" + "3,0.8,10,0.05\n" * 1000
+        httpx.post(
+            f"{server.url}/v1/merton/calibrate/batch", content=body, trust_env=False, timeout=300
+        ).raise_for_status()
+        threads = {int(path.name) for path in Path(f"/proc/{server.process.pid}/task").iterdir()}
+        own = os.getpriority(os.PRIO_PROCESS, 0)
+        assert os.getpriority(os.PRIO_PROCESS, server.process.pid) == own
+        assert min(own + NICER, 19) in {os.getpriority(os.PRIO_PROCESS, thread) for thread in threads}
 
 
 def test_generated_requests_get_no_500_and_no_answer_outside_its_schema(url, tmp_path):
