@@ -51,7 +51,8 @@ def run_worker(
         def run_chunk(job_id: str, number: int) -> None:
             runner.run_task(job_id, number - 1)
 
-        warnings.filterwarnings("ignore", r"\s*In Celery 5.1")  # that it does not cancel tasks, which is as we want it
+        # It warns that it does not cancel tasks, which is as we want it. Its start would undo an earlier filter.
+        signals.worker_ready.connect(lambda **_: warnings.filterwarnings("ignore", r"\s*In Celery 5.1"), weak=False)
         signals.setup_logging.connect(lambda **_: None, weak=False)  # any receiver keeps Celery's own logging out
         signals.worker_shutting_down.connect(lambda **_: runner.take_no_more(), weak=False)
         # Threads, because kernels and polars release the GIL, and polars is not safe in a forked child.
