@@ -25,6 +25,10 @@ class ConstantInputs:
         self.rules = self._open(calculation.rules)
         self._later = self._open(calculation.reasons), self._open(calculation.warnings)
 
+    def repeated(self, rows: int) -> Columns:
+        """Read-only columns whose rows all lie at one address, so that they take no memory and no time to fill."""
+        return {name: np.ndarray(rows, np.float64, one.tobytes(), strides=(0,)) for name, one in self.columns.items()}
+
     def reasons_and_warnings(self, results: Columns) -> tuple[Sequence[Check], Sequence[Check]]:
         """Those that may apply. A result that has an input's name takes its place, and is no constant."""
         if self._relied_on.isdisjoint(results):

@@ -137,7 +137,10 @@ def _results(
 ) -> dict[str, pl.Series]:
     verdicts, constants = Verdicts(table), constant_inputs(calculation, tuple(table.constants.items()))
     call_values = {name: table.call_values.get(name) for name in call_values_of(calculation.inputs)}
-    columns: Columns = {name: table.numbers(name) for name in columns_of(calculation.inputs)}
+    same = constants.repeated(len(table))
+    columns: Columns = {
+        name: same[name] if name in same else table.numbers(name) for name in columns_of(calculation.inputs)
+    }
     columns = {**columns, **_given_columns(call_values, len(table))}
     with np.errstate(all="ignore"):
         for rule in constants.rules:

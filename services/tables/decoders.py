@@ -25,6 +25,13 @@ Piece = TypeVar("Piece")
 BASE_MEMORY_BYTES = 2**30
 _IMPOSSIBLE_BYTES = 2**40  # No table asks for this at once, so a length in the file is corrupt.
 _MOST_THREADS = 4  # as each one's stack and heap count against the limit
+_ENVIRONMENT = {
+    "OPENBLAS_NUM_THREADS": "1",
+    "RUST_BACKTRACE": "0",
+    # glibc would give a file's buffers back at once, and faulting them in again takes as long as decoding does.
+    "MALLOC_MMAP_THRESHOLD_": str(32 * 2**20),
+    "MALLOC_TRIM_THRESHOLD_": str(64 * 2**20),
+}
 _START = "import sys; sys.path.insert(0, sys.argv[1]); from services.tables.decoder_process import main; main()"
 
 
@@ -50,7 +57,7 @@ class _Decoder:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
-            env=inherited | {"POLARS_MAX_THREADS": threads, "OPENBLAS_NUM_THREADS": "1", "RUST_BACKTRACE": "0"},
+            env=inherited | _ENVIRONMENT | {"POLARS_MAX_THREADS": threads},
             start_new_session=True,  # Ctrl-C is for the server, which finishes its calls first
         )
         streams = self._process.stdin, self._process.stdout, self._process.stderr

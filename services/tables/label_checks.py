@@ -88,5 +88,6 @@ def _mention_total(table: Table) -> Mask:
     for text in texts(table.sent):
         if len(text) <= FEW_ROWS and not _TOTAL_WORD.search(" ".join(filter(None, text.to_list())).lower()):
             continue
-        rows |= text.str.contains_any(_TOTAL_WORDS, ascii_case_insensitive=True).fill_null(False).to_numpy()
+        if (found := text.str.contains_any(_TOTAL_WORDS, ascii_case_insensitive=True)).any():
+            rows |= found.fill_null(False).to_numpy()
     return rows
