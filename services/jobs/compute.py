@@ -1,5 +1,6 @@
 """Works out one chunk."""
 
+from collections import deque
 from dataclasses import replace
 from functools import partial
 from typing import IO, Any, cast
@@ -12,17 +13,19 @@ from db.jobs.leases import Lease, Outcome
 from db.jobs.tables import Role
 from obligor._internal import current_watch, in_own_process
 from services.catalog import OPERATIONS
+from services.inputs.errors import TooLarge
 from services.jobs.calibrations import calibrate
 from services.jobs.storage_format import Plan, Summary, pack, unpack
 from services.operations.calls import call_analysis, reading_for
-from services.operations.declarations import Analysis, Document, RowCalculation
+from services.operations.declarations import Analysis, Document, ObjectAnalysis, RowCalculation
 from services.operations.row_runner import calculate_table
-from services.tables import JOB_LIMITS, Layout, Upload, bind
+from services.tables import JOB_LIMITS, Layout, Limits, Upload, bind, read_raw_cells
 from services.tables.formats import spool
 
 # One sort of a large table can outlast the two seconds that a cancel may take, so such a table gets a process that can
 # be killed. That takes a few seconds to start, which a small one is spared.
-MOST_BYTES_ON_A_THREAD = 2**18
+MOST_ON_A_THREAD = Limits(50_000, 8 * 2**20, "It is for a process.")
+MOST_OBJECT_BYTES_ON_A_THREAD = 2**18
 _SHARE_WHEN_READ, _SHARE_WHEN_ANALYSED = 0.25, 0.9  # roughly, for a large table
 
 
@@ -31,10 +34,11 @@ def compute(database: Database, lease: Lease) -> Outcome:
     plan = Plan.model_validate_json(job.plan)
     content = parts.read(database, job.job_id, Role.INPUT, lease.position)
     if plan.kind == "analysis":
+        analysis = cast(Analysis, OPERATIONS[job.operation])
         with spool(content) as file:
-            if _may_be_large(file):
+            if _is_large(analysis, plan, file):
                 return Outcome(in_own_process(partial(_analyse_large, job.operation, plan), file))
-            return Outcome(_analyse(cast(Analysis, OPERATIONS[job.operation]), plan, file))
+            return Outcome(_analyse(analysis, plan, file))
     cells = unpack(b"".join(content))
     if plan.kind == "calibrations":
         return _table_outcome(calibrate(database, cells["firm_id"], plan.query))
@@ -49,10 +53,17 @@ def compute(database: Database, lease: Lease) -> Outcome:
     return _table_outcome(calculate_table(calculation, table), summary.model_dump_json())
 
 
-def _may_be_large(file: IO[bytes]) -> bool:
-    """Only plain text shows its size. A packed format, such as gzip or Parquet, is known by its zero bytes."""
-    head = Upload(file).head(MOST_BYTES_ON_A_THREAD + 1)
-    return len(head) > MOST_BYTES_ON_A_THREAD or b"\0" in head
+def _is_large(analysis: Analysis, plan: Plan, file: IO[bytes]) -> bool:
+    """By reading its start, as the size of a packed file says nothing."""
+    upload = Upload(file, plan.media_type)
+    try:
+        if isinstance(analysis, ObjectAnalysis):
+            upload.read(MOST_OBJECT_BYTES_ON_A_THREAD)
+        else:
+            deque(read_raw_cells(upload, reading_for(analysis, plan.query), MOST_ON_A_THREAD), maxlen=0)
+    except TooLarge:
+        return True
+    return False
 
 
 def _analyse(analysis: Analysis, plan: Plan, file: IO[bytes]) -> bytes:

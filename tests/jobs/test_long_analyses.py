@@ -4,6 +4,7 @@ import gzip
 import io
 import os
 import tempfile
+from dataclasses import replace
 from functools import partial
 
 import orjson
@@ -89,7 +90,7 @@ def test_a_cancel_ends_a_large_tables_process_in_the_middle_of_a_step(manager, d
     monkeypatch.setattr(
         compute, "in_own_process", lambda _, file: in_own_process(partial(endless.one_endless_step, pid_file), file)
     )
-    rows = SPREADS.example * (compute.MOST_BYTES_ON_A_THREAD // 100)
+    rows = SPREADS.example[:1] * (compute.MOST_ON_A_THREAD.rows + 1)
     job_id = manager.submit(SPREADS, Upload.of(orjson.dumps(rows)), {}).job.id
 
     def has_ended():
@@ -114,11 +115,20 @@ def test_a_cancel_ends_a_large_tables_process_in_the_middle_of_a_step(manager, d
     ids=["answer", "refusal"],
 )
 def test_a_process_of_its_own_gives_what_the_direct_call_does(client, monkeypatch, body, status):
+    monkeypatch.setattr(compute, "MOST_ON_A_THREAD", replace(compute.MOST_ON_A_THREAD, rows=0))
     monkeypatch.setattr(compute, "call_analysis", None)  # so it cannot have run here
     direct = client.post(f"/v1/{SPREADS.name}", content=body)
     answer = result(client, submit(client, SPREADS.name, content=body))
     assert (answer.status_code, direct.status_code) == (status, status)
     assert answer.json() == direct.json()
+
+
+@pytest.mark.parametrize("pack", [parquet, lambda rows: gzip.compress(orjson.dumps(rows))])
+def test_a_small_table_is_spared_a_process_however_it_is_packed(client, monkeypatch, pack):
+    monkeypatch.setattr(compute, "in_own_process", None)
+    body = pack(SPREADS.example * 1000)
+    answer = result(client, submit(client, SPREADS.name, content=body))
+    assert answer.json() == client.post(f"/v1/{SPREADS.name}", content=body).json()
 
 
 def test_a_process_outlives_sigterm_and_its_death_is_an_error():
