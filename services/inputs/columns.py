@@ -11,6 +11,7 @@ from typing import Any, Literal
 from pydantic import BaseModel
 
 from schemas.base import Unit
+from services.inputs.pickling import PickledByFields
 
 Kind = Literal["number", "integer", "boolean", "choice", "text", "date", "datetime"]
 
@@ -41,7 +42,7 @@ def from_days(days: float) -> datetime.date:
 
 
 @dataclass(frozen=True)
-class Column:
+class Column(PickledByFields):
     name: str
     kind: Kind
     required: bool

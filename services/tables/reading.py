@@ -14,6 +14,7 @@ from schemas.tables import TableOptions
 from services.inputs.call_values import call_values_of
 from services.inputs.columns import Column, columns_of
 from services.inputs.errors import AmbiguousTable, InvalidInput, suggestion
+from services.inputs.pickling import PickledByFields
 from services.inputs.validation import Query, check_option_names, parse_call_values, parse_fills, parse_options
 from services.tables.answer_columns import echoed_columns
 from services.tables.column_options import find_named, inputs_called, is_listed, parse_columns
@@ -33,7 +34,7 @@ _UNIT_NOTES: dict[str | None, tuple[str, ...]] = {
 
 
 @dataclass(frozen=True)
-class Reading:
+class Reading(PickledByFields):
     columns: Mapping[str, Column]
     options: TableOptions
     fills: Mapping[str, Any]  # inputs given in the query

@@ -3,11 +3,14 @@
 import io
 import itertools
 import os
+import pickle
 import zipfile
 
 import pytest
 
+from services.catalog import OPERATIONS
 from services.inputs.errors import TooLarge
+from services.tables import Reading
 from services.tables.decoders import Crashed, OutOfMemory, decoded
 
 MEMORY = 2**24
@@ -43,3 +46,13 @@ def test_a_reader_that_is_left_half_way_does_not_answer_the_next_call():
     assert next(pieces) == "a"
     pieces.close()
     assert list(decoded(iter, "xy", memory=MEMORY)) == ["x", "y"]
+
+
+def test_a_reading_is_sent_without_the_caches_that_other_calls_are_filling():
+    reading = Reading.of(OPERATIONS["merton/calibrate"].inputs, {"maturity": "2"})
+    reading.match(["equity", "debt"])
+    assert reading.columns["equity"].is_numeric
+    sent = pickle.loads(pickle.dumps(reading))
+    assert sent == reading
+    assert "_matches" in vars(reading).keys() - vars(sent).keys()
+    assert "is_numeric" not in vars(sent.columns["equity"])
