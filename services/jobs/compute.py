@@ -19,6 +19,7 @@ from services.jobs.storage_format import Plan, Summary, pack, unpack
 from services.operations.calls import call_analysis, reading_for
 from services.operations.declarations import Analysis, Document, ObjectAnalysis, RowCalculation
 from services.operations.row_runner import calculate_table
+from services.operations.verdicts import failed_rows
 from services.tables import JOB_LIMITS, Layout, Limits, Upload, bind, read_raw_cells
 from services.tables.formats import spool
 
@@ -84,4 +85,4 @@ def _analyse_large(name: str, plan: Plan, file: IO[bytes]) -> bytes:
 
 
 def _table_outcome(frame: pl.DataFrame, summary: str | None = None) -> Outcome:
-    return Outcome(pack(frame).getvalue(), summary, int((frame["status"] != "ok").sum()))
+    return Outcome(pack(frame).getvalue(), summary, failed_rows(frame))

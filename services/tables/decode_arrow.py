@@ -17,9 +17,8 @@ PIECE_BYTES = 32 * 2**20
 def decode_arrow(body: bytes, format: Format, limits: Limits) -> Iterator[RawCells]:
     unpacked = 0
     for cells in _parts(body, format, limits):
+        cells.columns = list(map(usable_name, cells.columns))  # first, as a cast of `*` would be one of every column
         if any(dtype in (pl.Categorical, pl.Enum) for dtype in cells.dtypes):
-            # Renamed first, as a cast of the column `*` would be one of every column.
-            cells = pl.DataFrame([s.alias(usable_name(s.name)) for s in cells])
             cells = cells.cast({pl.Categorical: pl.String, pl.Enum: pl.String})
         unpacked += (size := unpacked_bytes(cells))
         limits.check_bytes(unpacked)
@@ -28,7 +27,7 @@ def decode_arrow(body: bytes, format: Format, limits: Limits) -> Iterator[RawCel
                 f"One row unpacks to more than {DIRECT_LIMITS.bytes // 2**20} MiB. Leave out its long cells."
             )
         for piece in slices(cells, size, 2 * PIECE_BYTES):
-            yield RawCells(pl.DataFrame([writable(s.alias(usable_name(s.name))) for s in piece]), "typed")
+            yield RawCells(pl.DataFrame([writable(series) for series in piece]), "typed")
 
 
 def _parts(body: bytes, format: Format, limits: Limits) -> Iterator[pl.DataFrame]:
